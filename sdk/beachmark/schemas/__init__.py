@@ -1,0 +1,1 @@
+"""The contract between Beachmark and its clients."""

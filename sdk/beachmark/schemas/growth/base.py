@@ -1,0 +1,29 @@
+"""What all growth laws share."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from beachmark.schemas.base import Fault
+from beachmark.schemas.component import Component
+from beachmark.schemas.quantities import Factor
+
+if TYPE_CHECKING:
+    from beachmark.schemas.part import CrackedPart
+
+
+class LawSpec(Component):
+    factor: Factor = 1.0
+    """Multiplies the rate: a model error, or the scatter between specimens."""
+
+    def has_threshold(self) -> bool:
+        return bool(getattr(self, "threshold", None))
+
+    def needs_toughness(self) -> bool:
+        """Whether the rate becomes infinite at the toughness, which then is a failure by fracture."""
+        return False
+
+    def faults_in(self, part: "CrackedPart") -> Iterator[Fault]:
+        if self.needs_toughness() and part.material.toughness is None:
+            yield "material.toughness", "This growth law accelerates towards the toughness. Give it."
+        if part.failure.propagation and not self.has_threshold():
+            yield "failure.propagation", "Without a threshold every crack propagates. Give the growth law one."

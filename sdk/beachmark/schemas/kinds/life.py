@@ -1,0 +1,54 @@
+"""Kind `life`: the cycles to failure of one part with fixed inputs."""
+
+from collections.abc import Iterator
+from typing import Literal
+
+from pydantic import Field
+
+from beachmark.schemas.base import Fault, Record
+from beachmark.schemas.part import CrackedPart
+from beachmark.schemas.quantities import random_paths
+from beachmark.schemas.request import Request, Result
+from beachmark.schemas.units import Units
+
+
+class GrowthPoint(Record):
+    cycles: float
+    size: float
+    aspect_ratio: float | None = None
+    delta_k: float
+    """The range at the most loaded tip, under the mean load range."""
+    k_r: float | None = None
+    """Kmax over the toughness, under the same cycle, where fracture is assessed."""
+    l_r: float | None = None
+    """Reference stress over the yield strength, where the failure assessment diagram is used."""
+
+
+class LifeResult(Result):
+    kind: Literal["life"] = "life"
+    units: Units
+    cycles_to_failure: float | None
+    """Null when the crack arrests."""
+    time_to_failure: dict[str, float] = Field(default_factory=dict)
+    """The same in `blocks`, `flights` and `hours`, as far as the load defines them."""
+    final_size: float
+    final_aspect_ratio: float | None = None
+    failure_mode: str | None
+    """`critical_size`, `fracture`, `collapse` or `propagation`; null when the crack arrests."""
+    curve: list[GrowthPoint]
+
+
+class LifeRequest(CrackedPart, Request[LifeResult]):
+    """The cycles to failure of one part with fixed inputs."""
+
+    result_type = LifeResult
+    kind: Literal["life"] = "life"
+
+    def faults(self) -> Iterator[Fault]:
+        yield from super().faults()
+        for path in random_paths(self):
+            yield path, "A life request takes fixed inputs. Give a number, or use kind 'reliability'."
+        if self.crack.probability != 1:
+            yield "crack.probability", "A life request is about a part that has the flaw. Use kind 'reliability'."
+        if randomness := self.load.randomness():
+            yield f"load.{randomness[0]}", f"{randomness[1]} Use kind 'reliability'."

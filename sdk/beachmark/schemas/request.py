@@ -1,0 +1,45 @@
+"""What every request and every result has, whatever its kind."""
+
+from typing import Annotated, ClassVar, Generic, TypeVar, cast
+
+from pydantic import Field, StringConstraints
+
+from beachmark.schemas.base import Positive, Record, Spec
+
+
+class ResultWarning(Record):
+    """A reason to doubt a result."""
+
+    code: str
+    """Stable, for programs."""
+    message: str
+    field: str | None = None
+    """The path of the input that it concerns."""
+
+
+class Result(Record):
+    kind: str
+    version: str = ""
+    """Of the service that computed it."""
+    seed: int | None = None
+    """With the version, it reproduces the result. Null where nothing is drawn at random."""
+    warnings: list[ResultWarning] = Field(default_factory=list)
+
+
+ResultT_co = TypeVar("ResultT_co", bound=Result, covariant=True)
+LabelName = Annotated[str, StringConstraints(pattern=r"^[A-Za-z0-9][A-Za-z0-9_./-]{0,62}$")]
+
+
+class Request(Spec, Generic[ResultT_co]):
+    """Its type parameter lets a type checker infer the result's type from the request's."""
+
+    result_type: ClassVar[type[Result]]
+
+    kind: str
+    labels: dict[LabelName, Annotated[str, Field(max_length=256)]] = Field(default_factory=dict, max_length=32)
+    """Your own tags; jobs can be listed by them."""
+    deadline_seconds: Positive | None = None
+    """Of running time. After it a sampling job returns what it has, marked unconverged."""
+
+    def parse_result(self, data: object) -> ResultT_co:
+        return cast(ResultT_co, self.result_type.model_validate(data))
