@@ -1,0 +1,65 @@
+"""An analysis's only link to the world outside it."""
+
+import math
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+
+from beachmark.schemas.request import ResultWarning
+from beachmark.schemas.tables import DatasetTable, InlineTable
+from beachmark_engine.errors import InputError
+from beachmark_engine.tables import Column, Columns, column_of
+
+
+@dataclass(frozen=True)
+class Artifact:
+    """A file that belongs to a result, such as a hazard map."""
+
+    media_type: str
+    content: bytes
+
+
+@dataclass(frozen=True)
+class Context:
+    seed: int = 0
+    """For a request that names none. The job keeps it, so that a second attempt gives the same numbers."""
+    threads: int = 1
+    deadline: float = math.inf
+    """On the clock of `time.monotonic`."""
+    on_progress: Callable[[float], None] = lambda _: None
+    """Raises `Cancelled` to stop the analysis."""
+    datasets: Mapping[str, Mapping[str, Column]] = field(default_factory=dict)
+    """The columns of each dataset that the request names, by id."""
+    artifacts: dict[str, Artifact] = field(default_factory=dict)
+    warnings: list[ResultWarning] = field(default_factory=list)
+
+    def progress(self, fraction: float) -> None:
+        """Call it several times a second: it is also where a cancel takes effect."""
+        self.on_progress(min(max(fraction, 0.0), 1.0))
+
+    def stage(self, start: float, end: float) -> "Context":
+        """For a step that spans this part of the whole."""
+        return replace(self, on_progress=lambda fraction: self.progress(start + fraction * (end - start)))
+
+    def out_of_time(self) -> bool:
+        return time.monotonic() > self.deadline
+
+    def warn(self, code: str, message: str, field: str | None = None) -> None:
+        """Adds to the result's warnings, once for each code and field."""
+        if not any((known.code, known.field) == (code, field) for known in self.warnings):
+            self.warnings.append(ResultWarning(code=code, message=message, field=field))
+
+    def attach(self, name: str, media_type: str, content: bytes) -> None:
+        self.artifacts[name] = Artifact(media_type, content)
+
+    def table(self, table: InlineTable | DatasetTable, field: str) -> Columns:
+        if isinstance(table, InlineTable):
+            return Columns({name: column_of(cells) for name, cells in table.columns.items()}, field)
+        if table.dataset not in self.datasets:
+            raise InputError(f"{field}.dataset", f"There is no dataset '{table.dataset}'. Upload it first.")
+        stored = Columns(self.datasets[table.dataset], f"{field}.rename")
+        renamed = {name: stored.raw(source) for name, source in table.rename.items()}
+        sources = {id(column) for column in renamed.values()}
+        new = Columns(renamed, field)
+        kept = {name: cells for name, cells in stored.columns.items() if id(cells) not in sources and name not in new}
+        return Columns(kept | renamed, field)

@@ -1,0 +1,1 @@
+"""Geometries, growth laws, failure criteria and the integrator. Nothing here knows of probability."""

@@ -1,0 +1,1 @@
+"""Loads: counting measured records, and the models that drive a crack."""

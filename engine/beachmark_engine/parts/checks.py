@@ -1,0 +1,82 @@
+"""Warnings about a cracked part that its schema cannot give."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from beachmark.schemas.base import walk
+from beachmark.schemas.part import CrackedPart
+from beachmark_engine.context import Context
+from beachmark_engine.fracture import frame as f
+from beachmark_engine.fracture.integrator import run_pieces
+from beachmark_engine.fracture.model import Model
+from beachmark_engine.native.plugins import Linked
+from beachmark_engine.values import Values
+
+_PLAUSIBLE = {
+    "material.toughness": (0.1, 500.0, "MPa·√m"),
+    "material.yield_strength": (1.0, 5e3, "MPa"),
+    "material.tensile_strength": (1.0, 6e3, "MPa"),
+    "material.elastic_modulus": (500.0, 1.3e6, "MPa"),
+    "growth.threshold": (0.3, 30.0, "MPa·√m"),
+    "growth.closure.flow_stress": (1.0, 5e3, "MPa"),
+    "geometry.thickness": (1e-4, 2.0, "m"),
+    "geometry.width": (1e-3, 1e3, "m"),
+    "crack.size": (1e-6 * 0.999, 0.4, "m"),
+}
+_USUAL_DELTA_K = 10.0
+_USUAL_RATES = (2e-10, 5e-6)
+"""In m/cycle at the usual ΔK, with a wide margin: steels grow by about 1e-8, and aluminium alloys by 1e-7."""
+
+
+def warn_of_unused(part: CrackedPart, values: Values) -> None:
+    """Call it once a model has been built from these values."""
+    given = {f"{path}.{name}" for path, node in walk(part) for name in node.model_fields_set if _differs(node, name)}
+    for path in values.by_path:
+        if path in given and path not in values.study.read:
+            values.study.context.warn("unused_input", "Nothing in this analysis uses this input.", path)
+
+
+def _differs(node: object, name: str) -> bool:
+    fields = getattr(type(node), "model_fields", {})
+    return name in fields and bool(getattr(node, name) != fields[name].default)
+
+
+def warn_of_unit_slips(model: Model, values: Values) -> None:
+    """For a model of typical values."""
+
+    def slip(path: str, finding: str) -> None:
+        values.study.context.warn("possible_unit_slip", f"{finding} Check the value and `units`.", path)
+
+    for path, (least, most, unit) in _PLAUSIBLE.items():
+        value = float(np.median(values.by_path.get(path, 0.0)))
+        if value and not least <= value <= most:
+            slip(path, f"This is {value:.3g} {unit}, far from what structural materials and parts have.")
+    state = model.start()
+    frame = model.probe(state, [model.body.piece])
+    stress = float(np.median(model.loading.typical_cycle[0] * frame[f.NOMINAL_STRESS]))
+    if stress and not 0.5 <= stress <= 3e3:
+        slip("load", f"A typical cycle has a stress range of {stress:.3g} MPa.")
+    rate = _rate_at(model, state.memory, _USUAL_DELTA_K)
+    if rate and not _USUAL_RATES[0] <= rate <= _USUAL_RATES[1]:
+        slip("growth", f"The law gives {rate:.3g} m/cycle at ΔK = 10 MPa·√m, where metals have 1e-9 to 1e-6.")
+
+
+def _rate_at(model: Model, memory: dict[str, np.ndarray], delta_k: float) -> float:
+    linked = Linked([model.law.piece], memory, model.count)
+    linked.parameters[linked.varying_rows, 0] = linked.varying[:, 0]
+    frame = f.new_frame(len(model.body.sizes), False)
+    frame[f.DELTA_K], frame[f.K_MAX], frame[f.DEPTH], frame[f.PEAK_STRESS] = delta_k, delta_k, 0.005, 80.0
+    for row, scheduled in model.law.schedule.rows.items():
+        frame[row] = scheduled[0, 0]
+    run_pieces(linked.nodes, frame, 1)
+    return float(frame[f.RATE, 0])
+
+
+def warn_of_validity(limits: Iterable[str], outside: int, share: float, context: Context) -> None:
+    """`share` is the part of the life, or of the failing lives, that was spent outside."""
+    exceeded = [limit for bit, limit in enumerate(limits) if outside >> bit & 1]
+    if exceeded:
+        spent = "under 1%" if share < 0.01 else f"about {share:.0%}"
+        message = f"The crack left the solution's range of validity ({'; '.join(exceeded)}) for {spent} of the life."
+        context.warn("outside_validity", message, "geometry")
