@@ -123,7 +123,8 @@ class Gamma(Marginal):
 
     def to_normal(self, value: ArrayLike) -> Array:
         standard = np.maximum(as_array(value) - self.loc, 0.0) / self.scale
-        return score_of(special.gammainc(self.shape, standard), special.gammaincc(self.shape, standard))
+        below, above = special.gammainc(self.shape, standard), special.gammaincc(self.shape, standard)
+        return score_of(as_array(below), as_array(above))
 
 
 @dataclass(frozen=True, eq=False)
