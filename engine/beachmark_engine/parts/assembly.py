@@ -8,12 +8,16 @@ from beachmark_engine.fracture.geometries import geometries
 from beachmark_engine.fracture.laws import laws
 from beachmark_engine.fracture.model import Model
 from beachmark_engine.loading.models import loads
+from beachmark_engine.parts.equivalent_flaw import with_equivalent_flaw
+from beachmark_engine.parts.scatter import with_scatter
 from beachmark_engine.values import Values
 
 
 def build_model(part: CrackedPart, values: Values, tolerance: float) -> Model:
-    body = geometries.build(part.geometry, values.at("geometry"))
     law = laws.build(part.growth, values.at("growth"))
+    values = with_equivalent_flaw(part.crack, law, values)
+    body = geometries.build(part.geometry, values.at("geometry"))
+    law = with_scatter(law, part.growth.scatter, values.at("growth"))
     loading = loads.build(part.load, values.at("load"), law, part)
     criterion, critical_size = build_criterion(part, values), values.get("failure.critical_size", math.inf)
     return Model(values.count, body, law, criterion, loading, critical_size, part.failure.propagation, tolerance)
