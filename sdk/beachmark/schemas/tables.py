@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from typing import Annotated, Any
 
-from pydantic import Discriminator, Field, Strict, Tag
+from pydantic import BaseModel, Discriminator, Field, Strict, Tag
 
-from beachmark.schemas.base import Fault, Number, Spec
+from beachmark.schemas.base import Fault, Number, Spec, join, walk
 
 Cell = Number | Annotated[str, Strict()] | None
 
@@ -22,17 +22,36 @@ class InlineTable(Spec):
                 yield "columns", f"Column '{name}' has {len(cells)} rows, but '{first}' has {rows}. Make them equal."
 
 
-class DatasetTable(Spec):
+class DatasetFile(Spec):
     """An uploaded dataset."""
 
     dataset: str = Field(min_length=1, max_length=100)
     """The id that the upload returned."""
+
+    @classmethod
+    def _mend_unknown(cls, key: str) -> str:
+        if key != "file":
+            return super()._mend_unknown(key)
+        return (
+            "The service opens no files. Upload this one to /v1/datasets and give its id as `dataset`, or send the "
+            "request through the SDK or the command line, which do that for you."
+        )
+
+
+class DatasetTable(DatasetFile):
+    """An uploaded table."""
+
     rename: dict[str, str] = Field(default_factory=dict)
     """For each column that the analysis needs, its name in the dataset, where the two differ."""
 
 
+def dataset_references(request: BaseModel) -> dict[str, str]:
+    """The id of each dataset that a request names, with the path of one field that names it."""
+    return {node.dataset: join(path, "dataset") for path, node in walk(request) if isinstance(node, DatasetFile)}
+
+
 def _table_form(value: Any) -> str:
-    named = isinstance(value, DatasetTable) or (isinstance(value, dict) and "dataset" in value)
+    named = isinstance(value, DatasetTable) or (isinstance(value, dict) and ("dataset" in value or "file" in value))
     return "<dataset>" if named else "<inline>"
 
 
