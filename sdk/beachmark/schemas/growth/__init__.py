@@ -5,6 +5,10 @@ from typing import Annotated
 from pydantic import Field
 
 from beachmark.schemas.growth.nasgro import Nasgro
-from beachmark.schemas.growth.paris import Paris, Walker
+from beachmark.schemas.growth.paris import Forman, Paris, ParisRatio, ParisThreshold, TwoStageParis, Walker
+from beachmark.schemas.growth.tabulated import MasterCurve, TabulatedRate
 
-Growth = Annotated[Paris | Walker | Nasgro, Field(discriminator="law")]
+Growth = Annotated[
+    Paris | Walker | Forman | ParisThreshold | ParisRatio | TwoStageParis | Nasgro | TabulatedRate | MasterCurve,
+    Field(discriminator="law"),
+]
