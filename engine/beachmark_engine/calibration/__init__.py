@@ -1,0 +1,1 @@
+"""From test data to the distributions and growth laws that a request takes."""

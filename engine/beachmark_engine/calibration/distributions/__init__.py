@@ -1,0 +1,1 @@
+"""Fits of distributions to samples, and of detection curves to hits and misses."""

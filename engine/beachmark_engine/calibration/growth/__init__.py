@@ -1,0 +1,1 @@
+"""Fits of growth laws to crack growth tests."""
