@@ -1,5 +1,51 @@
 """The typed client of Beachmark, the probabilistic fatigue service."""
 
 from beachmark._version import __version__
+from beachmark.async_client import AsyncClient
+from beachmark.client import Client
+from beachmark.errors import (
+    ApiError,
+    BeachmarkError,
+    Conflict,
+    ConnectionFailed,
+    InvalidRequest,
+    JobCancelled,
+    JobError,
+    JobFailed,
+    NotFound,
+    TooLarge,
+    TooManyJobs,
+    Unauthorized,
+    Unavailable,
+    WaitTimeout,
+)
+from beachmark.schemas.jobs import Job, JobSummary
+from beachmark.schemas.kinds import parse_request
+from beachmark.schemas.kinds.life import LifeRequest, LifeResult
+from beachmark.schemas.units import Units
 
-__all__ = ["__version__"]
+__all__ = [
+    "ApiError",
+    "AsyncClient",
+    "BeachmarkError",
+    "Client",
+    "Conflict",
+    "ConnectionFailed",
+    "InvalidRequest",
+    "Job",
+    "JobCancelled",
+    "JobError",
+    "JobFailed",
+    "JobSummary",
+    "LifeRequest",
+    "LifeResult",
+    "NotFound",
+    "TooLarge",
+    "TooManyJobs",
+    "Unauthorized",
+    "Unavailable",
+    "Units",
+    "WaitTimeout",
+    "__version__",
+    "parse_request",
+]

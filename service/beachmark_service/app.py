@@ -1,37 +1,76 @@
-"""The HTTP API."""
+"""The HTTP API. It keeps no state of its own, so any number of replicas can share one Redis."""
 
-from typing import Annotated, Any
+import asyncio
+import contextlib
+import logging
+from collections.abc import AsyncIterator
+from functools import partial
 
-from fastapi import Body, FastAPI, HTTPException, Response
-from pydantic import ValidationError
+from fastapi import FastAPI
+from fastapi_offline import FastAPIOffline
+from redis import RedisError
+from starlette.middleware.cors import CORSMiddleware
 
 from beachmark import __version__
-from beachmark.schemas.field_errors import field_errors
-from beachmark.schemas.jobs import Job, Problem
-from beachmark.schemas.kinds import parse_request
-from beachmark.schemas.request import Result
-from beachmark_worker.broker import RUN_JOB, celery_app
-from beachmark_worker.store import JobStore
+from beachmark_service import contract, problems
+from beachmark_service.access import allowed_origins
+from beachmark_service.backend import Backend
+from beachmark_service.metrics import HttpMetrics
+from beachmark_service.middleware import Envelope
+from beachmark_service.routes import examples, health, jobs, submission
+from beachmark_worker.settings import Settings
+
+log = logging.getLogger("beachmark.api")
+_TENANT_ROUTERS = (submission.router, jobs.router)
+"""Each of their routes takes `Tenant`."""
+_OPEN_ROUTERS = (examples.router, health.router)
 
 
-def create_app(redis_url: str) -> FastAPI:
-    app, store, broker = FastAPI(title="Beachmark", version=__version__), JobStore(redis_url), celery_app(redis_url)
-
-    @app.post("/v1/jobs", status_code=202)
-    def submit(body: Annotated[dict[str, Any], Body()]) -> Response:
-        try:
-            request = parse_request(body)
-        except ValidationError as error:
-            problem = Problem(title="Invalid request", status=422, errors=field_errors(error.errors(), body))
-            return Response(problem.model_dump_json(), 422, media_type="application/problem+json")
-        job_id = store.create(request.kind, request.model_dump_json(exclude_none=True))
-        broker.send_task(RUN_JOB, [job_id])
-        return Response(read(job_id).model_dump_json(), 202, {"Location": f"/v1/jobs/{job_id}"}, "application/json")
-
-    @app.get("/v1/jobs/{job_id}")
-    def read(job_id: str) -> Job[Result]:
-        if not (record := store.read(job_id)):
-            raise HTTPException(404)
-        return Job[Result].model_validate({name: record[name] for name in Job.model_fields if name in record})
-
+def create_app(settings: Settings, needs_worker: bool = False) -> FastAPI:
+    """It connects to Redis only when it starts, and starts whether or not Redis answers."""
+    app = FastAPIOffline(
+        title="Beachmark",
+        version=__version__,
+        description="Probabilistic fatigue: how likely a part is to fail, when, and which inputs matter.",
+        redoc_url=None,
+        lifespan=partial(_lifespan, settings, needs_worker),
+        generate_unique_id_function=lambda route: route.name,
+    )
+    for router in _TENANT_ROUTERS:
+        app.include_router(router, responses=problems.documented(400, 401, 403, 503))
+    for router in _OPEN_ROUTERS:
+        app.include_router(router, responses=problems.documented(400, 403))
+    problems.answer_errors_as_problems(app)
+    app.state.metrics = HttpMetrics()
+    app.add_middleware(Envelope, settings=settings, metrics=app.state.metrics)
+    if settings.cors_origins:
+        app.add_middleware(
+            CORSMiddleware,
+            allow_origins=allowed_origins(settings),
+            allow_methods=["GET", "POST", "DELETE"],
+            allow_headers=["Authorization", "Content-Type", "Idempotency-Key", "Prefer", "X-Request-Id"],
+            expose_headers=["Content-Disposition", "Location", "Retry-After", "X-Request-Id"],
+        )
+    app.openapi = partial(contract.describe, app)  # type: ignore[method-assign]
     return app
+
+
+@contextlib.asynccontextmanager
+async def _lifespan(settings: Settings, needs_worker: bool, app: FastAPI) -> AsyncIterator[None]:
+    backend = app.state.backend = Backend(settings, needs_worker)
+    chores = [asyncio.create_task(backend.endings.listen()), asyncio.create_task(_sweep(backend))]
+    yield
+    for chore in chores:
+        chore.cancel()
+    await asyncio.wait(chores, timeout=1)
+    await backend.async_redis.aclose()
+    backend.redis.close()
+
+
+async def _sweep(backend: Backend) -> None:
+    """Workers sweep too. This keeps statuses true and retention working while there is none."""
+    while True:
+        with contextlib.suppress(RedisError):
+            for step in await backend.jobs.sweep():
+                log.warning("The lease of %s ran out", step.decode())
+        await asyncio.sleep(backend.settings.sweep_seconds)

@@ -15,13 +15,16 @@ def field_error(steps: Sequence[str | int], code: str, detail: str) -> FieldErro
     return FieldError(pointer=pointer, field=".".join(map(str, steps)), code=code, detail=detail)
 
 
-def field_errors(errors: Iterable[Mapping[str, Any]], request: object) -> list[FieldError]:
+def field_errors(
+    errors: Iterable[Mapping[str, Any]], request: object, place: Sequence[str | int] = ()
+) -> list[FieldError]:
+    """`place` is where the request lies in a larger document."""
     found: dict[str, FieldError] = {}
     for error in errors:
         steps, value = _follow(error["loc"], request)
         if error["type"].startswith("union_tag") and isinstance(value, dict):
             steps += [name for name in _DISCRIMINATORS if f"'{name}'" in error["msg"]][:1]
-        described = field_error(steps, error["type"], _advice(error, steps, value))
+        described = field_error([*place, *steps], error["type"], _advice(error, steps, value))
         found.setdefault(described.pointer, described)
     return list(found.values())
 

@@ -1,7 +1,7 @@
 """Jobs, and the errors that the service answers with."""
 
 from datetime import datetime
-from typing import Generic, Literal
+from typing import Any, Generic, Literal
 
 from pydantic import Field
 
@@ -33,7 +33,18 @@ class Problem(Record):
     errors: list[FieldError] = Field(default_factory=list)
 
 
+class ArtifactInfo(Record):
+    """A file that belongs to a result, at `/v1/jobs/{id}/artifacts/{name}`."""
+
+    name: str
+    media_type: str
+    size: int
+    """In bytes."""
+
+
 class JobSummary(Record):
+    """A job without its result."""
+
     id: str
     kind: str
     status: Status
@@ -43,7 +54,13 @@ class JobSummary(Record):
     created_at: datetime
     started_at: datetime | None = None
     finished_at: datetime | None = None
+    expires_at: datetime | None = None
+    """When the service removes the job. Set once it has ended."""
+    attempts: int = 0
+    """1 once it has started; more if its work was redone because a worker was lost."""
+    artifacts: list[ArtifactInfo] = Field(default_factory=list)
     error: Problem | None = None
+    """Why it failed."""
 
     @property
     def ended(self) -> bool:
@@ -52,6 +69,13 @@ class JobSummary(Record):
 
 class Job(JobSummary, Generic[ResultT_co]):
     result: ResultT_co | None = None
+    """Set once it has succeeded."""
+
+
+class JobBatch(Record):
+    """In the order of the requests."""
+
+    jobs: list[JobSummary]
 
 
 class JobPage(Record):
@@ -59,6 +83,7 @@ class JobPage(Record):
 
     jobs: list[JobSummary]
     next_cursor: str | None = None
+    """Null on the last page. Under several filters an earlier page can be short, or even empty."""
 
 
 class Validation(Record):
@@ -66,3 +91,21 @@ class Validation(Record):
     kind: str
     variables: list[str]
     """The paths of the random inputs."""
+
+
+class Example(Record):
+    name: str
+    description: str
+    kind: str
+    request: dict[str, Any]
+    text: str
+    """The same request as a YAML file, with its comments."""
+
+
+class ExampleList(Record):
+    examples: list[Example]
+
+
+class Health(Record):
+    status: Literal["ok"] = "ok"
+    version: str

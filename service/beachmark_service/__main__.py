@@ -1,0 +1,3 @@
+from beachmark_service.cli import main
+
+main()
