@@ -49,6 +49,11 @@ class ReadOptions(Spec):
             yield "last_line", f"Must not be before first_line ({self.first_line})."
 
 
+class Upload(ReadOptions):
+    filename: str = Field(default="", max_length=255)
+    """Its suffix tells the format where the content does not."""
+
+
 class DatasetColumn(Record):
     name: str
     """As a request names it: the heading without its unit."""
@@ -91,6 +96,6 @@ class Dataset(Reading):
 
 
 class DatasetPage(Record):
-    items: list[Dataset]
+    datasets: list[Dataset]
     """Newest first."""
     next_cursor: str | None = None
