@@ -3,6 +3,8 @@ from pathlib import Path
 
 import pytest
 
+pytest_plugins = ["tests.stack"]
+
 
 @pytest.fixture(scope="session")
 def validation_data():

@@ -29,6 +29,8 @@ class Study:
     """The inputs that some builder asked for."""
     latent: dict[str, int] = field(default_factory=dict)
     """The standard normal scores that builders asked for, by name, with their number."""
+    histories: dict[str, float] = field(default_factory=dict)
+    """For those that drive an autoregression, its correlation from one step to the next. It helps estimators aim."""
     made: dict[Hashable, Any] = field(default_factory=dict)
 
 

@@ -54,6 +54,8 @@ class Model:
 
     def probe(self, state: State, pieces: Sequence[Piece]) -> Array:
         """The frame, rows × samples, after these pieces ran at the state's sizes."""
+        if self.loading.report and list(pieces) == [self.body.piece]:
+            pieces = [*pieces, self.loading.report]
         linked = Linked(pieces, state.memory, self.count)
         frame = f.new_frame(len(self.body.sizes), self.stops_at_propagation)
         schedule = self.loading.schedule.joined(self.law.schedule)

@@ -83,3 +83,5 @@ class Loading:
     """In place of the usual one, for a load whose cycles must be followed in order."""
     cycles_per: Mapping[str, float] = field(default_factory=dict)
     """For the units of time that the load itself defines: `blocks`, `flights` or `hours`."""
+    report: Piece | None = None
+    """For a load that mixes modes: rewrites `UNIT_K` and `STATIC_K`, so that `typical_cycle` gives its ΔK and Kmax."""

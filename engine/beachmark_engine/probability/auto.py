@@ -65,7 +65,9 @@ def auto(
         return by_lines
 
     levels = math.log10(1 / rough.probability)
-    subset_variance = min(25 * levels**2, 1 / rough.probability)
+    subset_variance = min(
+        (25 if problem.dimension <= 12 or problem.excursions else 8) * levels**2, 1 / rough.probability
+    )
     found = adaptive_importance(problem, generator, target_cov, given, rough, subset_variance)
     if found.converged or not problem.remaining:
         search = "wide samples" if rough.method == importance.METHOD else "a run of subset simulation"
@@ -108,11 +110,13 @@ def compared(estimate: Estimate, other: Estimate) -> Estimate:
         gap = max(gap, 0.0)
     if abs(gap) <= allowed or estimate.is_upper_bound:
         return estimate
-    finding = f"at most {other.probability:.3g}" if other.is_upper_bound else f"{other.probability:.3g} (cov {other.cov:.2f})"
+    finding = (
+        f"at most {other.probability:.3g}" if other.is_upper_bound else f"{other.probability:.3g} (cov {other.cov:.2f})"
+    )
     message = f"A check by {other.method.replace('_', ' ')} gives {finding}, against {estimate.probability:.3g}."
     return estimate.doubted("estimates_disagree", f"{message} Trust the check, or use method 'auto'.")
 
 
-def cross_checked(problem: Problem, estimate: Estimate) -> Estimate:
-    """For methods that see only the design points. The check's seed is fixed, since FORM has none."""
-    return compared(estimate, auto(problem, np.random.default_rng(0), 0.05 if problem.cost < 20 else 0.1))
+def cross_checked(problem: Problem, generator: np.random.Generator, estimate: Estimate) -> Estimate:
+    """For methods that see only a part of the problem."""
+    return compared(estimate, auto(problem, generator, 0.05 if problem.cost < 20 else 0.1))

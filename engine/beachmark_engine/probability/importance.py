@@ -44,7 +44,11 @@ def guarded(problem: Problem, components: Sequence[Component]) -> list[Component
 
 
 def adaptive(
-    problem: Problem, generator: np.random.Generator, pilot: Estimate, target_cov: float, most_variance: float = math.inf
+    problem: Problem,
+    generator: np.random.Generator,
+    pilot: Estimate,
+    target_cov: float,
+    most_variance: float = math.inf,
 ) -> Estimate | None:
     """Fits to the pilot's failures, then to its own while that pays. Only the last fit's samples count.
 

@@ -16,7 +16,12 @@ FARTHEST = 36.0
 
 
 def crossings(
-    margins: Callable[[Array], Array], origins: Array, directions: Array, guess: float | Array, reach: float, precision: float
+    margins: Callable[[Array], Array],
+    origins: Array,
+    directions: Array,
+    guess: float | Array,
+    reach: float,
+    precision: float,
 ) -> Array:
     """For each line, the last safe distance before failure, searched from the guess outwards.
 
@@ -34,7 +39,9 @@ def crossings(
         first = np.where(failing.any(axis=1), failing.argmax(axis=1), distances.shape[1])
         for side, column in enumerate((first - 1, first)):
             has = (column >= 0) & (column < distances.shape[1])
-            ends[lines[has], side], values[lines[has], side] = (part[rows[has], column[has]] for part in (distances, found))
+            ends[lines[has], side], values[lines[has], side] = (
+                part[rows[has], column[has]] for part in (distances, found)
+            )
 
     narrow(np.arange(count), np.broadcast_to(np.reshape(guess, (-1, 1)) + reach * np.array([-1.0, 1.0]), (count, 2)))
     while len(lines := np.flatnonzero(np.isinf(ends).any(axis=1) & (ends[:, 0] < FARTHEST) & (ends[:, 1] > -FARTHEST))):

@@ -80,7 +80,9 @@ def mixture_draws(
         counts = generator.multinomial(count, [component.weight for component in components])
         for component, block in zip(components, np.split(scores, np.cumsum(counts)[:-1]), strict=True):
             offsets = block[:, problem.core] * component.spreads
-            block[:, problem.core] = component.mean + (offsets if component.axes is None else offsets @ component.axes.T)
+            block[:, problem.core] = component.mean + (
+                offsets if component.axes is None else offsets @ component.axes.T
+            )
             if excursion := component.excursion:
                 family = problem.excursions[excursion.family]
                 picked = generator.choice(len(excursion.chances), len(block), p=excursion.chances)

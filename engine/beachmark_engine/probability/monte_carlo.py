@@ -15,7 +15,14 @@ Draw = Callable[[int], Cloud]
 
 
 def fill(
-    problem: Problem, tally: Tally, draw: Draw, target_cov: float, *, first: int, group_size: int = 1, exact: bool = False
+    problem: Problem,
+    tally: Tally,
+    draw: Draw,
+    target_cov: float,
+    *,
+    first: int,
+    group_size: int = 1,
+    exact: bool = False,
 ) -> None:
     """Draws `first` groups and, unless `exact`, as many more as the target needs and the budget allows."""
     while tally.groups < first or not (exact or reached(tally, target_cov)):

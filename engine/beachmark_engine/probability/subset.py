@@ -34,7 +34,7 @@ class Level:
 def descend(
     problem: Problem, generator: np.random.Generator, first: Cloud, column: int = MARGIN, step: float = 0.1
 ) -> Iterator[Level]:
-    """Ever rarer levels of one output, until it has no lower values to offer. `step` is each one's share of the last."""
+    """Ever rarer levels of one output, until it has no lower values. `step` is each one's share of the last."""
     level, mover = Level(first, math.inf, 1.0, 0.0), Mover(problem, generator)
     while True:
         yield level

@@ -72,6 +72,7 @@ def _schedule(spec: ProcessLoad, plan: _Blocks, values: Values) -> Schedule:
     """Beyond the horizon the load goes on with the mean and variance that it had, so that margins stay sloped."""
     scores, variances = np.zeros((2, values.count, plan.count + 1))
     correlation = math.exp(-plan.length / spec.correlation_length) if spec.correlation_length else 0.0
+    values.study.histories[values.path("range")] = correlation
     blocks.autoregress(np.ascontiguousarray(values.scores("range", plan.count)), correlation, scores)
     scores[:, -1], variances[:, -1] = scores[:, :-1].mean(axis=1), scores[:, :-1].var(axis=1)
     rows = {k.BLOCK_SCORE: scores, k.BLOCK_VARIANCE: variances}

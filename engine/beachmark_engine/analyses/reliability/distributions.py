@@ -1,0 +1,131 @@
+"""The distributions of life, of crack size, and of the inputs given the findings."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+from scipy import special
+
+from beachmark.schemas.findings import Replaced
+from beachmark.schemas.kinds.reliability import CrackSize, LifeQuantile, Posterior, ReliabilityRequest, Summary
+from beachmark_engine.analyses.reliability.run import Run, start_run
+from beachmark_engine.arrays import Array
+from beachmark_engine.parts.limit_state import LIFE, SIZE_NOW
+from beachmark_engine.probability.cloud import quantiles
+from beachmark_engine.probability.problem import LOG_LIKELIHOOD
+from beachmark_engine.probability.subset import descend, first_level
+
+_PROBABILITIES = (0.01, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99)
+_SURPRISE = 1e-3
+
+
+def wanted(request: ReliabilityRequest) -> bool:
+    return bool(request.outputs.sobol or request.outputs.life_quantiles or request.outputs.crack_size_at)
+
+
+def summary(values: Array, weights: Array) -> Summary:
+    mean = float(np.average(values, weights=weights))
+    found = quantiles(values, weights, _PROBABILITIES).tolist()
+    std = math.sqrt(np.average((values - mean) ** 2, weights=weights))
+    return Summary(mean=mean, std=std, quantiles=dict(zip(map(str, _PROBABILITIES), found, strict=True)))
+
+
+def life_quantiles(run: Run) -> list[LifeQuantile]:
+    probabilities = run.request.outputs.life_quantiles
+    if not probabilities or not run.in_time_for("outputs.life_quantiles"):
+        return []
+    found, longer = _lives(run, probabilities), run
+    # A history is drawn only up to the horizon, so a longer life needs a longer one.
+    has_history = any(group.stop - group.start > 1 for group in run.limit_state.population.latent.values())
+    for _ in range(6 if has_history else 0):
+        beyond = [p for p in probabilities if found[p][1] > longer.horizon and p < run.flawed]
+        if not beyond or not run.in_time_for("outputs.life_quantiles"):
+            break
+        horizon = min(1.5 * max(found[probability][1] for probability in beyond), 8 * longer.horizon)
+        longer = start_run(run.request, horizon, run.generator, replace(run.context.stage(0.9, 0.9), warnings=[]))
+        found |= _lives(longer, beyond)
+    if has_history and any(found[p][1] > longer.horizon for p in probabilities if p < run.flawed):
+        message = f"Beyond {longer.horizon:.3g} cycles the random history goes on at its average."
+        run.context.warn("history_averaged", message, "outputs.life_quantiles")
+    rows = []
+    for probability in probabilities:
+        low, life, high = (cycles if math.isfinite(cycles) else None for cycles in found[probability])
+        remaining = None if life is None else life - run.now
+        rows.append(LifeQuantile(probability=probability, cycles=life, ci95=(low, high), remaining_cycles=remaining))
+    return rows
+
+
+def _lives(run: Run, probabilities: list[float]) -> dict[float, list[float]]:
+    """Each quantile between the ends of its interval, from subset levels of the life."""
+    found = {probability: [math.inf] * 3 for probability in probabilities}
+    pending = sorted((probability for probability in found if probability < run.flawed), reverse=True)
+    first = first_level(run.draw, run.affordable(20_000), run.generator)
+    for level in descend(run.problem, run.generator, first, LIFE) if pending else ():
+        lives = level.cloud.outputs[:, LIFE]
+        for probability in pending:
+            share = min(probability / run.flawed / level.probability, 1.0)
+            error = level.cloud.mean((lives <= quantiles(lives, level.cloud.weights, [share])[0]).astype(float))[1]
+            spread = 1.96 * math.sqrt(level.relative_variance + (error / share) ** 2)
+            shares = np.minimum(share * np.exp([-spread, 0.0, spread]), 1.0)
+            found[probability] = quantiles(lives, level.cloud.weights, shares).tolist()
+        if not (pending := [p for p in pending if p / run.flawed < 0.05 * level.probability]):
+            break
+    if pending and math.isinf(found[pending[-1]][1]):
+        message = f"No crack grew in {len(first):,} samples, so a rarer failure than that has no life here."
+        run.context.warn("quantile_unresolved", message, "outputs.life_quantiles")
+    return found
+
+
+def crack_sizes(run: Run) -> list[CrackSize]:
+    if not run.request.outputs.crack_size_at or not run.in_time_for("outputs.crack_size_at"):
+        return []
+    count = run.affordable(20_000)
+    if run.given:
+        parts = run.given.draw(count)
+        scores, weights = parts.scores, parts.weights
+    else:
+        scores, weights = run.generator.standard_normal((count, run.problem.dimension)), np.ones(count)
+    service, rows = run.limit_state.service(scores), []
+    for cycles in run.request.outputs.crack_size_at:
+        run.problem.report(0.0)
+        alive = ~service.advance(cycles).failed & (weights > 0)
+        size = summary(service.sizes[alive], weights[alive]) if alive.any() else None
+        rows.append(CrackSize(cycles=cycles, failed=float(weights[~alive].sum() / weights.sum()), size=size))
+    return rows
+
+
+def posterior_summary(run: Run) -> Posterior | None:
+    if run.given is None:
+        return None
+    parts, population = run.given.cloud, run.limit_state.population
+    inputs = population.joint.values(parts.scores)
+    if any(isinstance(finding, Replaced) for finding in run.request.inspections):
+        in_service = run.limit_state.service(parts.scores).values.by_path
+        inputs = {one.path: np.full(len(parts), in_service[one.path] / one.unit) for one in population.variables}
+    return Posterior(
+        cycles=run.now,
+        flaw_probability=run.flawed,
+        crack_size=summary(parts.outputs[:, SIZE_NOW], parts.weights),
+        inputs={path: summary(values, parts.weights) for path, values in inputs.items()},
+    )
+
+
+def warn_of_surprise(run: Run) -> None:
+    """By the least sum of squared scores and squared misfits, which is about χ² with a degree for each finding."""
+    if run.given is None:
+        return
+    parts, findings = run.given.cloud, run.request.inspections
+    if parts.effective_size < 200:
+        message = f"The findings are so sharp that only {parts.effective_size:.0f} effective samples fit them."
+        run.context.warn("posterior_unsure", message, "inspections")
+    inputs = parts.scores[:, : len(run.limit_state.population.joint)]
+    misfit = float(((inputs**2).sum(axis=1) - 2 * parts.outputs[:, LOG_LIKELIHOOD]).min())
+    # Among many inputs no sample lies near the best fit, and the evidence bounds the misfit better.
+    misfit = min(misfit, -2 * math.log(run.given.evidence))
+    degrees = max(sum(finding.outcome in ("no_detection", "detected", "measured") for finding in findings), 1)
+    chance = float(special.chdtrc(degrees, max(misfit, 0.0)))
+    if run.flawed > 0.5 and chance < _SURPRISE:
+        message = (
+            f"The model can hardly explain these findings: ones as far from it have a chance of about {chance:.1g}."
+        )
+        run.context.warn("findings_unlikely", f"{message} Check them, their units, and the inputs.", "inspections")

@@ -1,0 +1,68 @@
+"""What the steps of one reliability analysis share."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from beachmark.schemas.kinds.reliability import ReliabilityRequest
+from beachmark.schemas.methods import Approximation, Sampling
+from beachmark_engine.context import Context
+from beachmark_engine.errors import InputError
+from beachmark_engine.parts.limit_state import SAMPLING_TOLERANCE, SEARCH_TOLERANCE, LimitState
+from beachmark_engine.parts.service import flaw_probability
+from beachmark_engine.probability.monte_carlo import Draw, plain_draws
+from beachmark_engine.probability.posterior import Impossible, Posterior, posterior
+from beachmark_engine.probability.problem import Problem
+
+
+@dataclass(frozen=True)
+class Run:
+    request: ReliabilityRequest
+    limit_state: LimitState
+    problem: Problem
+    generator: np.random.Generator
+    context: Context
+    given: Posterior | None
+    flawed: float
+    """The probability that the part has a flaw. Estimates are for one that has."""
+
+    @property
+    def horizon(self) -> float:
+        return self.limit_state.horizon
+
+    @property
+    def now(self) -> float:
+        return self.request.inspections[-1].at if self.request.inspections else 0.0
+
+    @property
+    def draw(self) -> Draw:
+        """Parts, given the findings."""
+        return self.given.draw if self.given else plain_draws(self.problem, self.generator, sloped=True)
+
+    def affordable(self, most: int) -> int:
+        """The number of samples for a further output."""
+        return int(np.clip(4e5 / self.problem.cost, min(most, 1000), min(most, max(self.problem.largest_batch, 1000))))
+
+    def in_time_for(self, output: str) -> bool:
+        if self.context.out_of_time():
+            self.context.warn("output_skipped", "The deadline passed before this could be worked out.", output)
+        return not self.context.out_of_time()
+
+
+def start_run(request: ReliabilityRequest, horizon: float, generator: np.random.Generator, context: Context) -> Run:
+    method = request.method
+    target_cov, budget = (method.target_cov, method.max_evaluations) if isinstance(method, Sampling) else (0.05, None)
+    precise = isinstance(method, Approximation) or target_cov < 0.005
+    limit_state = LimitState(request, horizon, context, SEARCH_TOLERANCE if precise else SAMPLING_TOLERANCE)
+    problem = limit_state.problem(context.stage(0, 0.9), budget or getattr(method, "samples", None))
+    given = None
+    if request.inspections:
+        try:
+            given = posterior(problem, generator, target_cov / 3)
+        except Impossible:
+            message = "No part that the model describes would show these findings. Check them, and the inputs' scatter."
+            raise InputError("inspections", message) from None
+        if budget is None and (samples := getattr(method, "samples", None)):
+            problem.max_evaluations = problem.evaluations + samples
+    flawed = flaw_probability(request, given.evidence if given else 1.0)
+    return Run(request, limit_state, problem, generator, context, given, flawed)
