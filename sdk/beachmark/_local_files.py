@@ -1,0 +1,68 @@
+"""Tables that a request gives as `{file: path}`, which a client uploads and replaces."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from beachmark.errors import ApiError, api_error
+from beachmark.schemas.datasets import ReadOptions
+from beachmark.schemas.field_errors import field_error, field_errors
+from beachmark.schemas.jobs import FieldError, Problem
+
+Steps = tuple[str | int, ...]
+# The keys of these are the user's own words, and `file` may be one.
+_FREE_KEYS = ("labels", "rename", "columns")
+
+
+@dataclass(frozen=True)
+class LocalFile:
+    table: dict[str, Any]
+    place: Steps
+    path: Path
+    options: ReadOptions
+
+    def replace_by(self, dataset_id: str) -> None:
+        self.table.pop("read", None)
+        del self.table["file"]
+        self.table["dataset"] = dataset_id
+
+    def refusal(self, error: ApiError) -> ApiError:
+        """The service's, pointing into the request."""
+        if error.problem.code != "unreadable_file":
+            return error
+        steps = ("read", error.problem.errors[0].field) if error.problem.errors else ("file",)
+        return _refusal([field_error([*self.place, *steps], "invalid", f"{self.path.name}: {error.problem.detail}")])
+
+
+def local_files(request: Any, folder: Path) -> list[LocalFile]:
+    """All of them, checked before any is sent. Relative paths start from `folder`."""
+    return [_checked(table, place, folder) for table, place in _tables(request, ())]
+
+
+def _tables(node: Any, place: Steps) -> Iterator[tuple[dict[str, Any], Steps]]:
+    if isinstance(node, dict) and place and isinstance(node.get("file"), str):
+        yield node, place
+    elif isinstance(node, dict | list):
+        for step, child in node.items() if isinstance(node, dict) else enumerate(node):
+            if step not in _FREE_KEYS and isinstance(child, dict | list):
+                yield from _tables(child, (*place, step))
+
+
+def _checked(table: dict[str, Any], place: Steps, folder: Path) -> LocalFile:
+    path = folder / Path(table["file"]).expanduser()
+    if "dataset" in table or "columns" in table:
+        raise _refusal([field_error(place, "invalid", "Give only one of file, dataset and columns.")])
+    if not path.is_file():
+        raise _refusal([field_error([*place, "file"], "invalid", f"There is no file {path.absolute()}.")])
+    try:
+        return LocalFile(table, place, path, ReadOptions.model_validate(table.get("read") or {}))
+    except ValidationError as error:
+        raise _refusal(field_errors(error.errors(), table["read"], (*place, "read"))) from None
+
+
+def _refusal(errors: list[FieldError]) -> ApiError:
+    detail = f"{errors[0].field}: {errors[0].detail}"
+    return api_error(Problem(title="Invalid request", status=422, code="invalid_request", detail=detail, errors=errors))
