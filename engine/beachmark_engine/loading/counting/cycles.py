@@ -94,21 +94,23 @@ def _three_point(
     start_position: Integers,
     end_position: Integers,
 ) -> tuple[int, int]:
-    """`bottom` is the standard's starting point S. What lies below it stays on the stack as part of the residue."""
-    full = depth = bottom = 0
+    """`bottom` is the standard's starting point S. What lies below it stays on the stack as part of the residue.
+
+    Indices are unsigned, which spares a test for a negative one at each access.
+    """
+    one, two = np.uint64(1), np.uint64(2)
+    full = depth = bottom = np.uint64(0)
+    sign = 1.0 if len(values) < 2 or values[0] > values[1] else -1.0
     for index in range(len(values)):
         value = values[index]
-        while depth - bottom >= 2:
-            older, newer = stack[depth - 2], stack[depth - 1]
-            # The standard's X < Y, on the values themselves: two rounded ranges could tie where the true ones do not.
-            if (value > older) if newer > older else (value < older):
+        # The standard's X ≥ Y, on the values themselves: two rounded ranges could tie where the true ones do not.
+        while depth >= bottom + two and sign * value >= sign * stack[depth - two]:
+            if depth == bottom + two and not is_loop:
+                bottom += one
                 break
-            if depth - bottom == 2 and not is_loop:
-                bottom += 1
-                break
-            start[full], end[full] = older, newer
-            start_position[full], end_position[full] = places[depth - 2], places[depth - 1]
-            full, depth = full + 1, depth - 2
+            start[full], end[full] = stack[depth - two], stack[depth - one]
+            start_position[full], end_position[full] = places[depth - two], places[depth - one]
+            full, depth = full + one, depth - two
         stack[depth], places[depth] = value, positions[index]
-        depth += 1
-    return full, depth
+        depth, sign = depth + one, -sign
+    return int(full), int(depth)
