@@ -66,3 +66,13 @@ def crack_at(request):
         strength=frame[f.STRENGTH],
         exceeded=[limit for bit, limit in enumerate(model.body.limits) if int(frame[f.OUTSIDE]) >> bit & 1],
     )
+
+
+def batch_and_single_lives(request, varied, every):
+    """Of every few samples: grown side by side at the tolerance of a sampling job, and each as a `life`."""
+    parsed = parse_request(request)
+    study, count = Study(parsed.units, Context()), len(next(iter(varied.values())))
+    model = build_model(parsed, Values(study, count, read_inputs(parsed, study)[0] | varied), 1e-4)
+    samples = [{path: float(cells[sample]) for path, cells in varied.items()} for sample in range(0, count, every)]
+    singles = [model_of(changed(request, sample)) for sample in samples]
+    return model.advance(model.start()).life[::every], [single.advance(single.start()).life[0] for single in singles]

@@ -1,13 +1,20 @@
 """Kind `life`."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
 
-from beachmark.schemas.kinds.life import GrowthPoint, LifeRequest, LifeResult
+from beachmark.schemas.geometry.neighbours import CrackRow
+from beachmark.schemas.growth.coalescence import stages
+from beachmark.schemas.growth.tabulated import MasterCurve, TabulatedRate
+from beachmark.schemas.kinds.life import GrowthPoint, LifeRequest, LifeResult, Merger
 from beachmark_engine.context import Context
 from beachmark_engine.fracture import frame as f
 from beachmark_engine.fracture.criteria import assesses_fracture
+from beachmark_engine.fracture.geometries.neighbours import mergers
+from beachmark_engine.fracture.geometries.part_through import LEAK
+from beachmark_engine.fracture.laws.tabulated import master_sizes, rate_curves
 from beachmark_engine.fracture.model import Model
 from beachmark_engine.fracture.state import State
 from beachmark_engine.parts.assembly import build_model
@@ -38,6 +45,8 @@ def analyse(request: LifeRequest, context: Context) -> LifeResult:
     share = float(end.cycles_outside[0]) / cycles if cycles else 1.0
     warn_of_validity(model.body.limits, int(end.outside[0]), share, context)
     curve = _curve(request, replace(values, count=_POINTS), float(model.body.governing_size(end)[0]))
+    _warn_outside_tables(request, values, curve)
+    alone = _life_alone(request, values, model)
     return LifeResult(
         units=request.units,
         cycles_to_failure=cycles if failed else None,
@@ -45,8 +54,51 @@ def analyse(request: LifeRequest, context: Context) -> LifeResult:
         final_size=float(model.body.governing_size(end)[0]) / request.units.size("length"),
         final_aspect_ratio=float(model.body.aspect_ratio(end)[0]) if model.body.aspect_ratio else None,
         failure_mode=f.MODE_NAMES.get(int(end.mode[0])),
+        cycles_to_leak=_finite(float(end.memory[LEAK][0])) if LEAK in end.memory else None,
+        coalescences=[] if alone is None else _coalescences(end, request.units.size("length")),
+        cycles_to_failure_alone=_finite(alone),
+        life_lost=(1 - cycles / alone if alone else 0.0) if alone is not None and failed else None,
         curve=curve,
     )
+
+
+def _finite(cycles: float | None) -> float | None:
+    return cycles if cycles is not None and math.isfinite(cycles) else None
+
+
+def _life_alone(request: LifeRequest, values: Values, row: Model) -> float | None:
+    """The shortest of the lives that the cracks of a row have by themselves. None where there is no row."""
+    if not isinstance(request.geometry, CrackRow) or not request.geometry.neighbours:
+        return None
+    single = request.model_copy(update={"geometry": request.geometry.model_copy(update={"neighbours": []})})
+    cracks = row.start().sizes.reshape(-1, 2)
+    model = build_model(single, replace(values, count=len(cracks)), _TOLERANCE)
+    return float(model.advance(replace(model.start(), sizes=cracks)).life.min())
+
+
+def _coalescences(end: State, unit: float) -> list[Merger]:
+    members, found = [[crack] for crack in range(end.sizes.shape[1] // 2)], []
+    # Of mergers at one moment, each leaves a longer crack than the one that it builds on.
+    for later, merger in sorted(mergers(end, 0).items(), key=lambda item: (item[1].cycles, item[1].half_length)):
+        joined = members[later - 1] + members[later]
+        members = [joined if crack in joined else known for crack, known in enumerate(members)]
+        size, half_length = merger.depth / unit, merger.half_length / unit
+        found.append(Merger(cycles=merger.cycles, cracks=joined, size=size, half_length=half_length))
+    return found
+
+
+def _warn_outside_tables(request: LifeRequest, values: Values, curve: list[GrowthPoint]) -> None:
+    for path, law in stages(request.growth).items():
+        if isinstance(law, TabulatedRate):
+            name, unit, (least, most) = "delta_k", request.units.size("sif"), rate_curves(law, values.at(path)).measured
+            least = 0.0 if law.starts_at_threshold else least
+        elif isinstance(law, MasterCurve):
+            name, unit, (least, most) = "size", request.units.size("length"), master_sizes(law, values.at(path))
+        else:
+            continue
+        if not all(0.999 * least <= getattr(point, name) * unit <= 1.001 * most for point in curve):
+            message = f"The crack leaves the table, whose {name} ends at {least / unit:.4g} and {most / unit:.4g}."
+            values.study.context.warn("outside_table", f"{message} Its end segments were extended.", f"{path}.table")
 
 
 def _curve(request: LifeRequest, values: Values, final_size: float) -> list[GrowthPoint]:

@@ -5,7 +5,7 @@ Fitted to finite elements for a/c ≤ 2, a/t ≤ 0.8 and c/b < 0.5, where b is h
 
 import math
 
-from beachmark_engine.native.compiler import inline
+from beachmark_engine.native.compiler import compiled, inline
 from beachmark_engine.native.vector_math import cos, larger, power, smaller
 
 LIMITS = ("a/t ≤ 0.8", "a/c ≤ 2", "2c/W ≤ 0.5")
@@ -33,6 +33,12 @@ def tension_factors(aspect: float, depth_ratio: float, length_ratio: float) -> t
     finite_width = larger(cos(math.pi / 2 * smaller(length_ratio, 1.0) * math.sqrt(depth_ratio)), 1e-9)
     common = front / math.sqrt((1 + 1.464 * power(flat, 1.65)) * finite_width)
     return common * deepest, common * surface
+
+
+@compiled
+def wide_plate_factors(aspect: float, depth_ratio: float) -> tuple[float, float]:
+    """The same, for Python to call."""
+    return tension_factors(aspect, depth_ratio, 0.0)
 
 
 @inline

@@ -19,22 +19,32 @@ class GeometrySpec(Component):
         """What bounds the crack's size, in words, and that size. None in an endless body."""
         return None
 
-    def faults_in(self, part: "CrackedPart") -> Iterator[Fault]:
+    def shape_faults(self, part: "CrackedPart") -> Iterator[Fault]:
         if self.has_shape and part.crack.aspect_ratio is None:
             yield "crack.aspect_ratio", "This geometry needs the crack's shape. Give depth over half-length, a/c."
         if not self.has_shape and part.crack.aspect_ratio is not None:
             yield "crack.aspect_ratio", "This geometry's crack has one size and no shape. Leave this out."
-        limit, critical = self.size_limit(), part.failure.critical_size
+
+    def faults_in(self, part: "CrackedPart") -> Iterator[Fault]:
+        yield from self.shape_faults(part)
+        size, (name, largest) = part.crack.size, self.size_limit() or ("", None)
+        if isinstance(size, float) and isinstance(largest, float) and size >= largest:
+            yield "crack.size", f"Must be less than {name} ({largest:g}). Are both in the same length unit?"
+        yield from self.critical_size_faults(part)
+
+    def critical_size_faults(self, part: "CrackedPart") -> Iterator[Fault]:
+        return self.bound_faults(part, self.size_limit())
+
+    @staticmethod
+    def bound_faults(part: "CrackedPart", limit: tuple[str, Scalar] | None) -> Iterator[Fault]:
+        """Something must end the growth, and a critical size must lie within the part."""
+        failure, critical = part.failure, part.failure.critical_size
         if limit is None:
-            if critical is None and part.failure.fracture == "none" and not part.failure.propagation:
+            breaks = failure.fracture != "none" or part.growth.needs_toughness()
+            if critical is None and not breaks and not failure.propagation:
                 yield "failure.critical_size", "Nothing ends the crack's growth. Give a critical size, or `fracture`."
-            return
-        name, largest = limit
-        if isinstance(largest, float):
-            if isinstance(part.crack.size, float) and part.crack.size >= largest:
-                yield "crack.size", f"Must be less than {name} ({largest:g}). Are both in the same length unit?"
-            if isinstance(critical, float) and critical > largest:
-                yield "failure.critical_size", f"Must not exceed {name} ({largest:g}). Leave it out to use that."
+        elif isinstance(critical, float) and isinstance(limit[1], float) and critical > limit[1]:
+            yield "failure.critical_size", f"Must not exceed {limit[0]} ({limit[1]:g}). Leave it out to use that."
 
 
 def half(length: Scalar) -> Scalar:

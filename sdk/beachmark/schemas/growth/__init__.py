@@ -4,11 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from beachmark.schemas.growth.nasgro import Nasgro
-from beachmark.schemas.growth.paris import Forman, Paris, ParisRatio, ParisThreshold, TwoStageParis, Walker
-from beachmark.schemas.growth.tabulated import MasterCurve, TabulatedRate
+from beachmark.schemas.growth.coalescence import Coalescence, RateLaw
+from beachmark.schemas.growth.tabulated import MasterCurve
 
-Growth = Annotated[
-    Paris | Walker | Forman | ParisThreshold | ParisRatio | TwoStageParis | Nasgro | TabulatedRate | MasterCurve,
-    Field(discriminator="law"),
-]
+Growth = Annotated[RateLaw | MasterCurve | Coalescence, Field(discriminator="law")]

@@ -15,6 +15,7 @@ from beachmark.schemas.units import Units
 class GrowthPoint(Record):
     cycles: float
     size: float
+    """As `crack.size` counts it; for a crack that has gone through, its length c."""
     aspect_ratio: float | None = None
     delta_k: float
     """The range at the most loaded tip, under the mean load range."""
@@ -22,6 +23,17 @@ class GrowthPoint(Record):
     """Kmax over the toughness, under the same cycle, where fracture is assessed."""
     l_r: float | None = None
     """Reference stress over the yield strength, where the failure assessment diagram is used."""
+
+
+class Merger(Record):
+    """Two neighbouring cracks became one."""
+
+    cycles: float
+    cracks: list[int]
+    """All that the enveloping crack holds: 0 is `crack`, and 1 the first of `geometry.neighbours`."""
+    size: float
+    """The enveloping crack's depth."""
+    half_length: float
 
 
 class LifeResult(Result):
@@ -35,7 +47,16 @@ class LifeResult(Result):
     final_aspect_ratio: float | None = None
     failure_mode: str | None
     """`critical_size`, `fracture`, `collapse` or `propagation`; null when the crack arrests."""
+    cycles_to_leak: float | None = None
+    """With `geometry.through_crack`, when the wall was first cut. Null if the part breaks or arrests before."""
+    coalescences: list[Merger] = Field(default_factory=list)
+    """With `geometry.neighbours`, in the order in which they happen."""
+    cycles_to_failure_alone: float | None = None
+    """With neighbours, the life with the largest crack alone: the one that fails first. Null if each would arrest."""
+    life_lost: float | None = None
+    """The share of that life which the other cracks take. Null when the row arrests."""
     curve: list[GrowthPoint]
+    """Of the deepest crack, where there are several."""
 
 
 class LifeRequest(CrackedPart, Request[LifeResult]):
