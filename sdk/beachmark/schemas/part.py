@@ -1,30 +1,17 @@
 """A cracked part: its geometry, flaw, material, load, and what counts as failure."""
 
 from collections.abc import Iterator
-from typing import Annotated, Literal
+from typing import Literal
 
 from beachmark.schemas.base import Fault, Flag, Spec
 from beachmark.schemas.component import Component
 from beachmark.schemas.crack import Crack
 from beachmark.schemas.geometry import Geometry
-from beachmark.schemas.growth import Growth
 from beachmark.schemas.loads import Load
-from beachmark.schemas.quantities import Length, Quantity, Scalar, Stress, Toughness
+from beachmark.schemas.materials import Material
+from beachmark.schemas.presets import GrowthOrPreset, MaterialOrPreset
+from beachmark.schemas.quantities import Length
 from beachmark.schemas.units import Units
-
-
-class Material(Spec):
-    toughness: Toughness | None = None
-    yield_strength: Stress | None = None
-    tensile_strength: Stress | None = None
-    elastic_modulus: Stress | None = None
-    poisson_ratio: Annotated[Scalar, Quantity(lower=-1, upper=0.5, includes_upper=True)] | None = None
-
-    def faults(self) -> Iterator[Fault]:
-        yields, breaks = self.yield_strength, self.tensile_strength
-        if isinstance(yields, float) and isinstance(breaks, float) and breaks < yields:
-            yield "tensile_strength", f"Must be at least the yield strength ({yields:g})."
-
 
 _MATERIAL_NEEDED = {
     "none": (),
@@ -51,9 +38,9 @@ class CrackedPart(Spec):
     units: Units
     geometry: Geometry
     crack: Crack
-    growth: Growth
+    growth: GrowthOrPreset
     load: Load
-    material: Material = Material()
+    material: MaterialOrPreset = Material()
     failure: Failure = Failure()
 
     def faults(self) -> Iterator[Fault]:

@@ -6,9 +6,9 @@ from typing import Annotated, Literal
 from pydantic import Field, Strict
 
 from beachmark.schemas.base import Count, Fault, Number, Positive, Record, Seed, Spec, Whole
-from beachmark.schemas.growth import Growth
+from beachmark.schemas.materials import Material
 from beachmark.schemas.mixed_mode import Kinking
-from beachmark.schemas.part import Material
+from beachmark.schemas.presets import GrowthOrPreset, MaterialOrPreset
 from beachmark.schemas.quantities import random_paths
 from beachmark.schemas.request import Request, Result
 from beachmark.schemas.tables import InlineTable, Table
@@ -179,9 +179,9 @@ class CrackPathRequest(Request[CrackPathResult]):
     result_type = CrackPathResult
     kind: Literal["crack_path"] = "crack_path"
     units: Units
-    growth: Growth
+    growth: GrowthOrPreset
     mixed_mode: Kinking = Kinking(criterion="maximum_tangential_stress")
-    material: Material = Material()
+    material: MaterialOrPreset = Material()
     """With a `toughness`, growth ends where the equivalent Kmax reaches it."""
     plate: KinkingPlate | None = None
     front: Front | None = None
