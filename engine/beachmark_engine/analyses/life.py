@@ -6,21 +6,19 @@ from dataclasses import replace
 import numpy as np
 
 from beachmark.schemas.geometry.neighbours import CrackRow
-from beachmark.schemas.growth.coalescence import stages
-from beachmark.schemas.growth.tabulated import MasterCurve, TabulatedRate
 from beachmark.schemas.kinds.life import GrowthPoint, LifeRequest, LifeResult, Merger
 from beachmark_engine.context import Context
 from beachmark_engine.fracture import frame as f
 from beachmark_engine.fracture.criteria import assesses_fracture
 from beachmark_engine.fracture.geometries.neighbours import mergers
 from beachmark_engine.fracture.geometries.part_through import LEAK
-from beachmark_engine.fracture.laws.tabulated import master_sizes, rate_curves
 from beachmark_engine.fracture.model import Model
 from beachmark_engine.fracture.state import State
 from beachmark_engine.parts.assembly import build_model
 from beachmark_engine.parts.checks import warn_of_unit_slips, warn_of_unused, warn_of_validity
 from beachmark_engine.parts.durations import cycles_per
 from beachmark_engine.parts.inputs import read_inputs
+from beachmark_engine.parts.law_tables import warn_outside_tables
 from beachmark_engine.values import Study, Values
 
 _TOLERANCE = 1e-8
@@ -45,7 +43,7 @@ def analyse(request: LifeRequest, context: Context) -> LifeResult:
     share = float(end.cycles_outside[0]) / cycles if cycles else 1.0
     warn_of_validity(model.body.limits, int(end.outside[0]), share, context)
     curve = _curve(request, replace(values, count=_POINTS), float(model.body.governing_size(end)[0]))
-    _warn_outside_tables(request, values, curve)
+    warn_outside_tables(request, values, [point.size for point in curve], [point.delta_k for point in curve])
     alone = _life_alone(request, values, model)
     return LifeResult(
         units=request.units,
@@ -85,20 +83,6 @@ def _coalescences(end: State, unit: float) -> list[Merger]:
         size, half_length = merger.depth / unit, merger.half_length / unit
         found.append(Merger(cycles=merger.cycles, cracks=joined, size=size, half_length=half_length))
     return found
-
-
-def _warn_outside_tables(request: LifeRequest, values: Values, curve: list[GrowthPoint]) -> None:
-    for path, law in stages(request.growth).items():
-        if isinstance(law, TabulatedRate):
-            name, unit, (least, most) = "delta_k", request.units.size("sif"), rate_curves(law, values.at(path)).measured
-            least = 0.0 if law.starts_at_threshold else least
-        elif isinstance(law, MasterCurve):
-            name, unit, (least, most) = "size", request.units.size("length"), master_sizes(law, values.at(path))
-        else:
-            continue
-        if not all(0.999 * least <= getattr(point, name) * unit <= 1.001 * most for point in curve):
-            message = f"The crack leaves the table, whose {name} ends at {least / unit:.4g} and {most / unit:.4g}."
-            values.study.context.warn("outside_table", f"{message} Its end segments were extended.", f"{path}.table")
 
 
 def _curve(request: LifeRequest, values: Values, final_size: float) -> list[GrowthPoint]:
