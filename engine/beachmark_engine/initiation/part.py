@@ -33,6 +33,10 @@ class Part:
         beyond = load - self.loads[upper]
         return self.exponent * log_of(self.roots[upper] + beyond * (np.maximum(slope, 0) if beyond > 0 else slope))
 
+    def under(self, load: float) -> "Part":
+        """With this load as its only level."""
+        return replace(self, loads=np.array([load]), roots=np.exp(self.log_parameter(load) / self.exponent)[None])
+
     def is_beyond_levels(self, load: float) -> bool:
         """A single level declares the part elastic, and then holds at any load."""
         return len(self.loads) > 1 and load > self.loads[-1] * (1 + 1e-9)

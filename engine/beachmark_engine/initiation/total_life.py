@@ -82,9 +82,8 @@ def _read_table(spec: Initiation, values: Values, typical_load: float) -> _Equiv
         context.warn("load_beyond_levels", message, values.path("mesh.levels"))
     loads, peaks, log_sizes = _table_loads(part), [], []
     for load in loads:
-        there = Part(part.sizes, np.ones(1), np.exp(part.log_parameter(load) / part.exponent)[None], part.exponent)
-        there = there.merged(resolution=100, keep=200)[0]
-        logs = there.log_parameter(1.0)
+        there = part.under(load).merged(resolution=100, keep=200)[0]
+        logs = there.log_parameter(load)
         shares = np.maximum(1 - (logs.max() - logs) / np.exp(_LOG_DEPTHS)[:, None], 0.0)
         peaks.append(there.roots.max())
         log_sizes.append(np.log(shares**spec.field.shape @ there.sizes))
