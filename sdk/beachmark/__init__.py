@@ -19,6 +19,7 @@ from beachmark.errors import (
     Unavailable,
     WaitTimeout,
 )
+from beachmark.schemas.datasets import Dataset, ReadOptions
 from beachmark.schemas.jobs import Job, JobSummary
 from beachmark.schemas.kinds import parse_request
 from beachmark.schemas.kinds.life import LifeRequest, LifeResult
@@ -31,6 +32,7 @@ __all__ = [
     "Client",
     "Conflict",
     "ConnectionFailed",
+    "Dataset",
     "InvalidRequest",
     "Job",
     "JobCancelled",
@@ -40,6 +42,7 @@ __all__ = [
     "LifeRequest",
     "LifeResult",
     "NotFound",
+    "ReadOptions",
     "TooLarge",
     "TooManyJobs",
     "Unauthorized",

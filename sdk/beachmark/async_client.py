@@ -9,6 +9,7 @@ from typing import Any, TypeVar, overload
 from beachmark import _calls
 from beachmark._calls import AnyRequest, JobOrId, OnProgress, Waiting
 from beachmark._transport import AsyncTransport, Call
+from beachmark.datasets import AsyncDatasets
 from beachmark.errors import BeachmarkError
 from beachmark.schemas.jobs import Job, JobPage, JobSummary, Status, Validation
 from beachmark.schemas.request import Request, Result
@@ -18,6 +19,10 @@ ResultT = TypeVar("ResultT", bound=Result)
 
 class AsyncClient(AsyncTransport):
     """A connection to a Beachmark service. A request is a request object, or a dict of the same shape."""
+
+    @property
+    def datasets(self) -> AsyncDatasets:
+        return AsyncDatasets(self._send)
 
     @overload
     async def run(
@@ -150,7 +155,7 @@ class AsyncClient(AsyncTransport):
         return (await self._send(Call("GET", _calls.job_path(job, "artifacts", name)))).content
 
     async def _prepared(self, request: AnyRequest) -> Any:
-        return _calls.plain(request)
+        return await self.datasets.upload_files(request)
 
     async def _wait(self, job: JobOrId, waiting: Waiting) -> Job[Any]:
         while True:

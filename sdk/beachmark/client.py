@@ -8,6 +8,7 @@ from typing import Any, TypeVar, overload
 from beachmark import _calls
 from beachmark._calls import AnyRequest, JobOrId, OnProgress, Waiting
 from beachmark._transport import Call, SyncTransport
+from beachmark.datasets import Datasets
 from beachmark.errors import BeachmarkError
 from beachmark.schemas.jobs import Job, JobPage, JobSummary, Status, Validation
 from beachmark.schemas.request import Request, Result
@@ -17,6 +18,10 @@ ResultT = TypeVar("ResultT", bound=Result)
 
 class Client(SyncTransport):
     """A connection to a Beachmark service. A request is a request object, or a dict of the same shape."""
+
+    @property
+    def datasets(self) -> Datasets:
+        return Datasets(self._send)
 
     @overload
     def run(
@@ -142,7 +147,7 @@ class Client(SyncTransport):
         return self._send(Call("GET", _calls.job_path(job, "artifacts", name))).content
 
     def _prepared(self, request: AnyRequest) -> Any:
-        return _calls.plain(request)
+        return self.datasets.upload_files(request)
 
     def _wait(self, job: JobOrId, waiting: Waiting) -> Job[Any]:
         while True:

@@ -17,11 +17,11 @@ from beachmark_service.access import allowed_origins
 from beachmark_service.backend import Backend
 from beachmark_service.metrics import HttpMetrics
 from beachmark_service.middleware import Envelope
-from beachmark_service.routes import examples, health, jobs, submission
+from beachmark_service.routes import datasets, examples, health, jobs, submission
 from beachmark_worker.settings import Settings
 
 log = logging.getLogger("beachmark.api")
-_TENANT_ROUTERS = (submission.router, jobs.router)
+_TENANT_ROUTERS = (submission.router, jobs.router, datasets.router)
 """Each of their routes takes `Tenant`."""
 _OPEN_ROUTERS = (examples.router, health.router)
 
@@ -73,4 +73,5 @@ async def _sweep(backend: Backend) -> None:
         with contextlib.suppress(RedisError):
             for step in await backend.jobs.sweep():
                 log.warning("The lease of %s ran out", step.decode())
+            await backend.datasets.sweep()
         await asyncio.sleep(backend.settings.sweep_seconds)

@@ -7,8 +7,10 @@ from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 
 from beachmark_service.access import Keys
 from beachmark_service.endings import Endings
+from beachmark_service.uploads.intake import Intake
 from beachmark_worker.settings import Settings
 from beachmark_worker.store.connection import connect, connect_async
+from beachmark_worker.store.datasets import DatasetStore
 from beachmark_worker.store.jobs import JobStore
 
 _bearer = HTTPBearer(auto_error=False, scheme_name="ApiKey", description="Needed where the service has keys.")
@@ -24,6 +26,8 @@ class Backend:
         """It blocks: for routes that are plain functions, and for the thread pool."""
         self.async_redis = connect_async(settings)
         self.jobs = JobStore(self.async_redis, settings)
+        self.datasets = DatasetStore(self.async_redis, settings)
+        self.intake = Intake(self.datasets, settings)
         self.endings = Endings(self.async_redis)
 
 

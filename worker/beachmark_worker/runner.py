@@ -23,6 +23,7 @@ from beachmark_worker import failures
 from beachmark_worker.logs import log_fields
 from beachmark_worker.settings import Settings
 from beachmark_worker.store.connection import OUTAGES
+from beachmark_worker.store.dataset_columns import load_datasets
 from beachmark_worker.store.steps import Claim, Files, StepStore
 from beachmark_worker.watch import Watch
 
@@ -63,6 +64,7 @@ class Runner:
             threads=self.settings.threads,
             deadline=watch.allow(allowed),
             on_progress=watch.on_progress,
+            datasets=load_datasets(self.redis, claim.tenant, request),
         )
         try:
             hand_in = self._compute(claim, request, context)

@@ -53,6 +53,11 @@ class Settings(BaseSettings):
     max_result_bytes: Size = 256 * MEBIBYTE
     retention_seconds: Seconds = 30 * 86_400
 
+    max_upload_bytes: Size = 1024 * MEBIBYTE
+    max_read_seconds: Seconds = 300
+    max_tenant_dataset_bytes: Size = 1024 * MEBIBYTE
+    dataset_retention_seconds: Seconds = 30 * 86_400
+
     concurrency: Size = Field(default_factory=_cores)
     threads: Size = 1
     short_job_seconds: Annotated[float, Field(ge=0, le=1e9)] = 3

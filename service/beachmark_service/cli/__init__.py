@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from beachmark import BeachmarkError, InvalidRequest, __version__
-from beachmark_service.cli import documents, jobs, run, servers
+from beachmark_service.cli import datasets, documents, jobs, run, servers
 from beachmark_service.request_files import RequestFileError
 from beachmark_worker.settings import SettingsError
 
@@ -16,6 +16,7 @@ app.add_typer(run.commands)
 app.add_typer(servers.commands)
 app.add_typer(documents.commands)
 app.add_typer(jobs.commands, name="jobs")
+app.add_typer(datasets.commands, name="datasets")
 
 
 def _print_version(asked: bool) -> None:

@@ -12,6 +12,7 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeElapsedCo
 
 from beachmark import BeachmarkError, Client, Job, JobSummary
 from beachmark_service.cli.connection import Url, service
+from beachmark_service.cli.datasets import with_uploads
 from beachmark_service.cli.summaries import print_result
 from beachmark_service.request_files import read_request
 
@@ -35,13 +36,13 @@ def validate(file: RequestFile, url: Url = None) -> None:
     """Check a request without running it."""
     request = read_request(file)
     with service(url) as client:
-        verdict = client.validate(request)
+        verdict = client.validate(with_uploads(client, request, file))
     variables = f" Its random inputs: {', '.join(verdict.variables)}." if verdict.variables else ""
     print(f"A valid request of kind '{verdict.kind}'.{variables}")
 
 
 def submit_file(client: Client, request: dict[str, Any], file: Path) -> Job[Any]:
-    return client.submit(request)
+    return client.submit(with_uploads(client, request, file))
 
 
 def run_to_end(client: Client, job: Job[Any]) -> Job[Any]:

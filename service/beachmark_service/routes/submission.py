@@ -13,6 +13,7 @@ from beachmark_service.backend import Backend, BackendDep, Tenant
 from beachmark_service.bodies import read_json
 from beachmark_service.contract import body_of, job_answer
 from beachmark_service.routes.jobs import WaitSeconds, job_response, wait_for
+from beachmark_service.uploads.pins import pin_datasets
 from beachmark_worker.store.jobs import NewJob, Refused, new_job_id
 from beachmark_worker.store.records import StoredJob
 
@@ -51,6 +52,7 @@ async def submit_batch(call: Request, backend: BackendDep, tenant: Tenant, key: 
 async def validate_request(call: Request, backend: BackendDep, tenant: Tenant) -> Validation:
     """Checks a request without running it. A fault in a table's cells shows only when the job runs."""
     admitted = await read_json(call, backend.settings, lambda data: admit(data, backend.settings))
+    await pin_datasets(backend.datasets, tenant, [admitted], [None])
     return Validation(kind=admitted.request.kind, variables=random_paths(admitted.request))
 
 
@@ -58,6 +60,7 @@ async def _create(
     call: Request, backend: Backend, tenant: str, batch: Sequence[Admitted], key: str | None
 ) -> list[JobSummary]:
     jobs = [NewJob(new_job_id(), each.request.kind, each.request.labels, each.document) for each in batch]
+    await pin_datasets(backend.datasets, tenant, batch, [job.id for job in jobs])
     try:
         return await backend.jobs.create(tenant, jobs, key, call.state.request_id)
     except Refused as refusal:

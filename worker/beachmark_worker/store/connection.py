@@ -20,6 +20,7 @@ OUTAGES = (redis.ConnectionError, redis.TimeoutError, ReadOnlyError)
 """What Redis raises while it is away, loading its data, or being replaced."""
 ENDED_CHANNEL = "beachmark:ended"
 DURATION_BUCKETS = (0.01, 0.05, 0.25, 1, 5, 15, 60, 300, 1800, 7200)
+_PROGRAM_PARTS = ("common", "jobs", "steps", "datasets")
 
 
 def _options(settings: Settings) -> dict[str, Any]:
@@ -56,7 +57,7 @@ def program() -> str:
         [
             "#!lua flags=allow-oom",
             *(f"local {name} = {value}" for name, value in constants.items()),
-            *(folder.joinpath(f"{name}.lua").read_text(encoding="utf-8") for name in ("common", "jobs", "steps")),
+            *(folder.joinpath(f"{name}.lua").read_text(encoding="utf-8") for name in _PROGRAM_PARTS),
             "return operations[ARGV[1]](cjson.decode(ARGV[2]))",
         ]
     )
