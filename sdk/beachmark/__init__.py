@@ -23,6 +23,7 @@ from beachmark.schemas.datasets import Dataset, ReadOptions
 from beachmark.schemas.jobs import Job, JobSummary
 from beachmark.schemas.kinds import parse_request
 from beachmark.schemas.kinds.life import LifeRequest, LifeResult
+from beachmark.schemas.kinds.reliability import ReliabilityRequest, ReliabilityResult
 from beachmark.schemas.units import Units
 
 __all__ = [
@@ -43,6 +44,8 @@ __all__ = [
     "LifeResult",
     "NotFound",
     "ReadOptions",
+    "ReliabilityRequest",
+    "ReliabilityResult",
     "TooLarge",
     "TooManyJobs",
     "Unauthorized",

@@ -12,7 +12,9 @@ from beachmark._transport import AsyncTransport, Call
 from beachmark.datasets import AsyncDatasets
 from beachmark.errors import BeachmarkError
 from beachmark.schemas.jobs import Job, JobPage, JobSummary, Status, Validation
+from beachmark.schemas.materials import MaterialList, MaterialPreset
 from beachmark.schemas.request import Request, Result
+from beachmark.schemas.units import Units
 
 ResultT = TypeVar("ResultT", bound=Result)
 
@@ -153,6 +155,11 @@ class AsyncClient(AsyncTransport):
     async def artifact(self, job: JobOrId, name: str) -> bytes:
         """One of the files that `job.artifacts` lists."""
         return (await self._send(Call("GET", _calls.job_path(job, "artifacts", name)))).content
+
+    async def materials(self, units: Units | None = None) -> dict[str, MaterialPreset]:
+        """The presets that a request can name. In these units, or else each in those of its source."""
+        response = await self._send(Call("GET", "/v1/materials", dict(units or {})))
+        return {preset.name: preset for preset in MaterialList.model_validate_json(response.content).materials}
 
     async def _prepared(self, request: AnyRequest) -> Any:
         return await self.datasets.upload_files(request)

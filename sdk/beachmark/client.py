@@ -11,7 +11,9 @@ from beachmark._transport import Call, SyncTransport
 from beachmark.datasets import Datasets
 from beachmark.errors import BeachmarkError
 from beachmark.schemas.jobs import Job, JobPage, JobSummary, Status, Validation
+from beachmark.schemas.materials import MaterialList, MaterialPreset
 from beachmark.schemas.request import Request, Result
+from beachmark.schemas.units import Units
 
 ResultT = TypeVar("ResultT", bound=Result)
 
@@ -145,6 +147,11 @@ class Client(SyncTransport):
     def artifact(self, job: JobOrId, name: str) -> bytes:
         """One of the files that `job.artifacts` lists."""
         return self._send(Call("GET", _calls.job_path(job, "artifacts", name))).content
+
+    def materials(self, units: Units | None = None) -> dict[str, MaterialPreset]:
+        """The presets that a request can name. In these units, or else each in those of its source."""
+        response = self._send(Call("GET", "/v1/materials", dict(units or {})))
+        return {preset.name: preset for preset in MaterialList.model_validate_json(response.content).materials}
 
     def _prepared(self, request: AnyRequest) -> Any:
         return self.datasets.upload_files(request)

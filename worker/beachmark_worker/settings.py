@@ -1,13 +1,16 @@
 """Every setting of the API and the workers. Each is read from the environment as `BEACHMARK_` and its name."""
 
+import math
 import os
 import re
+from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, SecretStr, ValidationError, field_validator
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
 MEBIBYTE = 2**20
+CPU_QUOTA = Path("/sys/fs/cgroup/cpu.max")
 _KEY_ENTRY = re.compile(r"([A-Za-z0-9][\w.-]{0,62}):([!-~]{16,})", re.ASCII)
 
 
@@ -16,7 +19,13 @@ def _split(value: Any) -> Any:
 
 
 def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    """A container sees all of its host's cores, and may be allowed far fewer."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    try:
+        quota, period = map(int, CPU_QUOTA.read_text().split())
+    except (OSError, ValueError):
+        return cores
+    return min(cores, math.ceil(quota / period))
 
 
 Names = Annotated[list[str], NoDecode, BeforeValidator(_split)]
@@ -66,6 +75,7 @@ class Settings(BaseSettings):
     deadline_grace_seconds: Seconds = 5
     shutdown_seconds: Annotated[float, Field(ge=0, le=1e9)] = 15
     warm_up: bool = True
+    heartbeat_file: Path | None = None
     embedded_max_memory_bytes: Size = 2048 * MEBIBYTE
 
     @field_validator("log_level", "log_format", mode="before")

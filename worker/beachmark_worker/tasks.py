@@ -92,9 +92,18 @@ class Worker:
 
     def _sweep(self) -> None:
         while not self._leaving:
+            self._beat()
             try:
                 for step in self._store.sweep():
                     log.warning("The lease of %s ran out", step.decode())
             except RedisError as error:
                 log.warning("No sweep: %s", error)
             time.sleep(self._settings.sweep_seconds)
+
+    def _beat(self) -> None:
+        """For a container's probe. It goes on without Redis, since restarting the worker would not bring that back."""
+        try:
+            if self._settings.heartbeat_file:
+                self._settings.heartbeat_file.touch()
+        except OSError as error:
+            log.warning("No heartbeat: %s", error)
