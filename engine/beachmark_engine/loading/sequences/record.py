@@ -1,0 +1,68 @@
+"""What the kernels keep for one sample, as a row of numbers, and what they share."""
+
+from typing import NamedTuple, cast
+
+import numba
+
+from beachmark_engine.arrays import Array, Integers
+from beachmark_engine.native.compiler import OPTIONS, Function, inline
+
+# As in a `State`.
+CYCLES, MODE, OVERLOAD, DRIVE, OUTSIDE, CYCLES_OUTSIDE = range(6)
+# Inputs.
+UNTIL, CRITICAL, SCALE, OFFSET, KEY, ORDER, PHASE, ZONE_PER_K2, SHAPE, LEAST_K = range(6, 16)
+# The place in the programme: INDEX counts missions, or pieces of a period; LEFT is what remains of the RUN.
+PLACED, INDEX, BLOCK, RUN, LEFT = range(16, 21)
+LEAP = 21
+"""How many blocks to try to skip next."""
+SPLIT_RUN, SPLIT = 22, 23
+"""A run that is too long for one lane, and the cycles that a lane takes of it."""
+_HEADER = 24
+
+# For each tip, at `of_tip(tip, entry)`.
+SIZE = 0
+ZONE = 1
+"""How far the plastic zone of earlier cycles reaches ahead of the tip."""
+GROWN = 2
+"""Summed apart from the size, in which it could be lost to rounding."""
+TIP_ENTRIES = 3
+
+
+def inner(function: Function) -> Function:
+    """For a large function that only kernels call. It needs no wrapper for Python, which is slow to compile."""
+    return cast(Function, numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **OPTIONS)(function))
+
+
+@inline
+def of_tip(tip: int, entry: int) -> int:
+    return _HEADER + tip * TIP_ENTRIES + entry
+
+
+def of_tips(records: Array, entry: int) -> Array:
+    """Samples × tips."""
+    return records[:, _HEADER + entry :: TIP_ENTRIES]
+
+
+def width(tips: int) -> int:
+    return _HEADER + tips * TIP_ENTRIES
+
+
+class Bench(NamedTuple):
+    """The linked pieces and scratch space of one thread."""
+
+    body: int
+    criterion: int
+    law: int
+    tips: int
+    retardation: int
+    tolerance: float
+    frame: Array
+    work: Array
+    trial: Array
+    """A record."""
+    stages: Array
+    """The sizes at the start of a leap and its three slopes, by tip."""
+    tally: Array
+    """How often each block occurs in a leap."""
+    effort: Integers
+    """One number: the lanes evaluated so far."""
