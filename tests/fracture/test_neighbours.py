@@ -130,7 +130,7 @@ def test_samples_of_a_batch_merge_each_in_its_own_order():
         UNEQUAL, {"ligament_failure": "plastic_zones", "through_crack": True}, material={"yield_strength": 300}
     )
     together, singly = batch_and_single_lives(request, varied | {"crack.size": 0.0005 * draws[3]}, every=7)
-    assert together == pytest.approx(singly, rel=1e-2)
+    assert together == pytest.approx(singly, rel=1e-3)
 
 
 def test_long_interacting_cracks_are_warned_of():

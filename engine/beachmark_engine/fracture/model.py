@@ -15,6 +15,9 @@ from beachmark_engine.fracture.tableaus import BOGACKI_SHAMPINE, DORMAND_PRINCE
 from beachmark_engine.native.plugins import LANES, Linked, Piece, rows
 from beachmark_engine.values import Value
 
+ZONES = "load.zones"
+"""How the names start under which a retarding load keeps each tip's plastic zone in the state's memory."""
+
 
 @dataclass(frozen=True)
 class Model:
@@ -49,6 +52,10 @@ class Model:
             if self.body.transition is None or not due.any():
                 return state
             self.body.transition(state, due)
+            # K may drop as the crack changes its form, which must not pass for the wake of an overload.
+            for name, zones in state.memory.items():
+                if name.startswith(ZONES):
+                    zones[due] = 0.0
             if state.failed[due].all():
                 return state
 
@@ -86,8 +93,7 @@ def _integrate(model: Model, state: State, until: Array) -> None:
     )
     # Short segments cut every step short, so fewer stages do. That pair's error estimate is far on the safe side.
     many_segments = len(schedule.ends) > 12
-    tableau, tolerance = (
-        (BOGACKI_SHAMPINE, 10 * model.tolerance) if many_segments else (DORMAND_PRINCE, model.tolerance)
-    )
+    tolerance = min(model.tolerance, model.body.loosest_tolerance)
+    tableau, tolerance = (BOGACKI_SHAMPINE, 10 * tolerance) if many_segments else (DORMAND_PRINCE, tolerance)
     blocks = linked.parameters, rows(work_rows(tips, tableau)), f.new_frame(tips, model.stops_at_propagation)
     integrate(batch, linked.nodes, blocks, tableau, tolerance)

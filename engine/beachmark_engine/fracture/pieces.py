@@ -34,6 +34,8 @@ class Body:
     """At the start."""
     transition: Callable[[State, Mask], None] | None = None
     """For the samples whose `EXTENT` reached 1: changes sizes and memory, and sets those that go on to `RUNNING`."""
+    loosest_tolerance: float = math.inf
+    """For a K that jumps, which the error estimate of a step hardly sees."""
 
 
 @dataclass(frozen=True)

@@ -150,4 +150,5 @@ def crack_row(spec: CrackRow, values: Values, solution: Solution, width: Value) 
         _shape_of_largest,
         memory | ({LEAK: math.inf} if spec.through_crack else {}),
         transition,
+        loosest_tolerance=1e-6,
     )
