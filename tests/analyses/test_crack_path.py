@@ -162,3 +162,20 @@ def test_doubtful_fronts_are_warned_of():
 def test_bad_fronts_are_refused(request_, message):
     with pytest.raises(InputError, match=message):
         run(request_)
+
+
+def test_a_path_beyond_a_laws_table_is_warned_of():
+    table = {"law": "table", "table": {"columns": {"delta_k": [5, 12], "rate": [1e-8, 2e-7]}}}
+    assert codes(run(plate(block(1, 80), growth=table))) == {"outside_table"}
+
+
+def test_a_preset_gives_the_law_and_its_spare_properties_draw_no_warning():
+    growth = {"law": "preset", "name": "titanium_rotor"}
+    result = run(plate(block(1, 80), growth=growth, material__preset="titanium_rotor"))
+    expected = (0.005**-0.935 - 0.015**-0.935) / (0.935 * 9.25e-13 * (80 * math.sqrt(math.pi)) ** 3.87)
+    assert (result.plate.path.cycles, codes(result)) == (pytest.approx(expected, rel=2e-3), set())
+
+
+def test_a_law_for_merging_cracks_is_refused():
+    growth = {"law": "coalescence", "before": COMMON["growth"], "after": COMMON["growth"]}
+    assert list(refusals(plate(block(1, 80), growth=growth))) == ["growth.law"]

@@ -110,3 +110,8 @@ def test_a_bad_request_names_its_field(changes, field, advice):
     found = refusals(case("life-surface-fad", changes))
     assert list(found) == [field]
     assert advice in found[field]
+
+
+def test_residual_stress_under_a_law_without_ratio_is_warned_of():
+    assert warned(run(life(geometry__residual_stress=100))) == {("ratio_ignored", "growth.law")}
+    assert not codes(run(life(geometry__residual_stress=100, growth__law="walker", growth__gamma=0.5)))

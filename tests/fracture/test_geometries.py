@@ -32,6 +32,11 @@ def test_surface_crack_in_every_branch(a, aspect):
     assert crack_at(part(PLATE | BENT, a, aspect)).factors == pytest.approx(expected, rel=1e-9)
 
 
+@pytest.mark.parametrize(("a", "expected"), [(1e-9, 0.671604), (0.5, 0.724126), (1, 0.7622)])
+def test_the_corner_cracks_equations_meet_easigrows_values_at_45_degrees(a, expected):
+    assert handbook.corner(a, a, 1, math.inf, math.pi / 4) == pytest.approx(expected, abs=1e-6)
+
+
 @SHAPES
 def test_corner_crack_in_every_branch(a, aspect):
     c = a / aspect

@@ -1,6 +1,7 @@
 import math
 from typing import get_args
 
+import httpx
 import pytest
 
 from beachmark import Units, parse_request
@@ -72,3 +73,20 @@ def test_a_preset_that_cannot_be_used_is_refused(changes, field, advice):
     found = refusals(of_preset("steel_e355", **changes))
     assert list(found) == [field]
     assert advice in found[field]
+
+
+def test_the_service_lists_presets_and_runs_a_request_that_names_one(client):
+    assert client.materials() == presets()
+    steel = client.materials(Units(**US))["steel_e355"]
+    assert steel.material.yield_strength == pytest.approx(590 / KSI)
+    inches = {"units": US, "crack__size": 0.04, "failure__critical_size": 0.8, "load__range": 15}
+    named = client.run(of_preset("steel_e355", **inches))
+    typed = client.run(parse_request(of_preset("steel_e355", **inches)))
+    listed = client.run(life(**inches) | {"growth": steel.growth, "material": {"toughness": steel.material.toughness}})
+    assert named.cycles_to_failure == typed.cycles_to_failure == listed.cycles_to_failure
+    assert not codes(named) | codes(typed)
+
+
+def test_the_service_wants_all_four_units_or_none(service_url):
+    answer = httpx.get(f"{service_url}/v1/materials", params={"length": "mm", "stress": "MPa"}, trust_env=False)
+    assert (answer.status_code, [error["field"] for error in answer.json()["errors"]]) == (422, ["sif", "rate"])

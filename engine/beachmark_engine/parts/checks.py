@@ -5,6 +5,9 @@ from collections.abc import Iterable
 import numpy as np
 
 from beachmark.schemas.base import walk
+from beachmark.schemas.growth.coalescence import stages
+from beachmark.schemas.growth.paris import Paris, TwoStageParis
+from beachmark.schemas.growth.tabulated import MasterCurve
 from beachmark.schemas.part import CrackedPart
 from beachmark_engine.context import Context
 from beachmark_engine.fracture import frame as f
@@ -35,6 +38,10 @@ def warn_of_unused(part: CrackedPart, values: Values) -> None:
     for path in values.by_path:
         if path in given and path not in values.study.read:
             values.study.context.warn("unused_input", "Nothing in this analysis uses this input.", path)
+    ignore_ratio = (isinstance(law, Paris | TwoStageParis | MasterCurve) for law in stages(part.growth).values())
+    if getattr(part.geometry, "residual_stress", None) and any(ignore_ratio):
+        message = "This growth law does not depend on R, so the residual stress does not change its rate."
+        values.study.context.warn("ratio_ignored", f"{message} Use 'walker' or 'nasgro' for that.", "growth.law")
 
 
 def _differs(node: object, name: str) -> bool:

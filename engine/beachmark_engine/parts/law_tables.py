@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from beachmark.schemas.growth.base import LawSpec
 from beachmark.schemas.growth.coalescence import stages
 from beachmark.schemas.growth.tabulated import MasterCurve, TabulatedRate
 from beachmark.schemas.part import CrackedPart
@@ -13,15 +14,16 @@ from beachmark_engine.fracture.model import Model
 from beachmark_engine.values import Values
 
 
-def warn_outside_tables(part: CrackedPart, values: Values, sizes: Sequence[float], ranges: Sequence[float]) -> None:
+def warn_outside_tables(growth: LawSpec, values: Values, sizes: Sequence[float], ranges: Sequence[float]) -> None:
     """For the sizes and the values of ΔK that cracks passed through, in the request's units."""
-    for path, law in stages(part.growth).items():
+    units = values.study.units
+    for path, law in stages(growth).items():
         if isinstance(law, TabulatedRate):
-            name, seen, unit = "delta_k", ranges, part.units.size("sif")
+            name, seen, unit = "delta_k", ranges, units.size("sif")
             least, most = rate_curves(law, values.at(path)).measured
             least = 0.0 if law.starts_at_threshold else least
         elif isinstance(law, MasterCurve):
-            name, seen, unit = "size", sizes, part.units.size("length")
+            name, seen, unit = "size", sizes, units.size("length")
             least, most = master_sizes(law, values.at(path))
         else:
             continue
@@ -39,4 +41,4 @@ def warn_if_typical_life_leaves_tables(part: CrackedPart, model: Model, values: 
         unit_k = np.abs(f.of_tips(model.probe(state, [model.body.piece]), f.UNIT_K)).max(axis=0)
         sizes += list(model.body.governing_size(state) / part.units.size("length"))
         ranges += list(unit_k * model.loading.typical_cycle[0] / part.units.size("sif"))
-    warn_outside_tables(part, values, sizes, ranges)
+    warn_outside_tables(part.growth, values, sizes, ranges)

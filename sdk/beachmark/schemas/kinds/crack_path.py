@@ -193,6 +193,8 @@ class CrackPathRequest(Request[CrackPathResult]):
             yield "plate", "Give either a plate or a front."
         for path in random_paths(self):
             yield path, "A crack path takes fixed inputs. Give a number."
+        if self.growth.law in ("master_curve", "coalescence"):
+            yield "growth.law", "A crack path needs one law that gives a rate for a ΔK, such as 'paris' or 'table'."
         if self.growth.scatter is not None:
             yield "growth.scatter", "A crack path takes fixed inputs. Leave this out."
         if self.growth.needs_toughness() and self.material.toughness is None:
