@@ -45,9 +45,31 @@ class DatasetTable(DatasetFile):
     """For each column that the analysis needs, its name in the dataset, where the two differ."""
 
 
+class NamesDatasets(Spec):
+    """A part of a request that holds plain data, in which datasets may be named."""
+
+    def datasets(self) -> Iterator[str]:
+        raise NotImplementedError
+
+
+def datasets_in(data: object) -> Iterator[str]:
+    """The ids in plain data, whose keys may be dotted paths."""
+    for key, child in data.items() if isinstance(data, dict) else enumerate(data) if isinstance(data, list) else ():
+        if isinstance(child, dict | list):
+            yield from datasets_in(child)
+        elif isinstance(child, str) and str(key).rpartition(".")[2] == "dataset":
+            yield child
+
+
 def dataset_references(request: BaseModel) -> dict[str, str]:
     """The id of each dataset that a request names, with the path of one field that names it."""
-    return {node.dataset: join(path, "dataset") for path, node in walk(request) if isinstance(node, DatasetFile)}
+    found = {}
+    for path, node in walk(request):
+        if isinstance(node, DatasetFile):
+            found[node.dataset] = join(path, "dataset")
+        elif isinstance(node, NamesDatasets):
+            found |= dict.fromkeys(node.datasets(), path)
+    return found
 
 
 def _table_form(value: Any) -> str:

@@ -1,0 +1,1 @@
+"""What runs another request many times."""
