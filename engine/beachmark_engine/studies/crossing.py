@@ -17,7 +17,7 @@ _EXACT = 1e-4
 """A margin without noise that is as small as this counts as zero."""
 _NARROWEST = 1e-9
 _MOST_STEPS = 70
-_MOST_LINES = 5
+_MOST_LINES = 8
 _TURN_STEPS = 4
 _REACH = 6.0
 """The line's outer runs lie this many standard errors of one run from the crossing."""
@@ -97,18 +97,16 @@ def is_monotone(probes: list[Probe]) -> bool:
 def find_crossing(bracket: Bracket, rough: Measure, precise: Measure) -> Crossing:
     rising = bracket[1].meets
     seen, (low, high) = _narrow(bracket, rough)
-    best = closest(seen)
-    if not best.is_near(3):
+    if not (near := [probe for probe in (low, high) if probe.is_near(3)]):
         return Crossing((high if rising else low).position, rising, doubt="jump")
+    best = closest(near)
     if not best.error:
         return Crossing(best.position, rising)
     # The nearest run that differs clearly gives the scale; the line corrects it.
     distinct = [probe for probe in seen if abs(probe.margin - best.margin) > 4 * best.error] or bracket
     other = min((probe for probe in distinct if probe is not best), key=lambda p: abs(p.position - best.position))
     steepness = max(abs(other.margin - best.margin), best.error) / abs(other.position - best.position)
-    slope = steepness if rising else -steepness
-    start = min(max(best.position - best.margin / slope, low.position), high.position)
-    return _fit_crossing(start, slope, precise)
+    return _fit_crossing(best.position, steepness if rising else -steepness, precise)
 
 
 def _narrow(bracket: Bracket, measure: Measure) -> tuple[list[Probe], Bracket]:
@@ -129,22 +127,25 @@ def _narrow(bracket: Bracket, measure: Measure) -> tuple[list[Probe], Bracket]:
 def _fit_crossing(centre: float, slope: float, measure: Measure) -> Crossing:
     rising, inner = slope > 0, [measure(centre)]
     reach = max(_REACH * inner[0].error / abs(slope), _NARROWEST)
-    if not inner[0].sign_only:
-        centre = _clipped(centre - inner[0].margin / slope)
     for _ in range(_MOST_LINES):
-        left, right = (measure(_clipped(centre + side * reach)) for side in (-1, 1))
+        middle = min(max(centre, reach), 1 - reach) if reach < 0.5 else 0.5
+        left, right = (measure(_clipped(middle + side * reach)) for side in (-1, 1))
         if left.sign_only or right.sign_only or not (left.error and right.error):
             reach /= 3
             continue
         rise, noise = right.margin - left.margin, math.hypot(left.error, right.error)
         if (rise if rising else -rise) < 4 * noise:
-            reach *= 2
+            if reach >= 0.5:
+                break
+            reach *= 2.5
             continue
         width = right.position - left.position
         slope, fitting = rise / width, _REACH * noise / math.sqrt(2) * width / abs(rise)
-        if reach > 2 * fitting:  # too far out to tell the slope at the crossing
+        if width / 2 > 2.5 * fitting:  # too far out to tell the slope at the crossing
             reach = fitting
             continue
+        reach = fitting
+        centre = _clipped(centre - inner[-1].margin / slope) if len(inner) == 1 and not inner[0].sign_only else centre
         for _ in range(2):
             inner.append(measure(centre))
             near = [p for p in inner if p.error and not p.sign_only and abs(p.position - centre) <= reach / 2]
@@ -152,7 +153,7 @@ def _fit_crossing(centre: float, slope: float, measure: Measure) -> Crossing:
                 return Crossing(centre, rising, doubt="unsettled")
             line = _Line.through(near, slope, noise / width)
             centre = _clipped(line.root)
-        if len(near) > 1 and abs(centre - line.centre) <= reach / 2 and left.position <= centre <= right.position:
+        if len(near) > 1 and abs(centre - line.centre) <= reach / 2 and abs(centre - middle) <= width:
             return Crossing(centre, rising, line.interval(), line.error_at(centre))
     return Crossing(centre, rising, doubt="unsettled")
 

@@ -10,6 +10,7 @@ from beachmark._calls import plain
 from beachmark.schemas.base import Fault, Seed, Spec, join, walk
 from beachmark.schemas.field_errors import field_errors
 from beachmark.schemas.kinds import parse_request, parse_result
+from beachmark.schemas.loads.base import LoadSpec
 from beachmark.schemas.request import Request, Result
 
 Path = Annotated[str, Field(pattern=r"^[^.]+(\.[^.]+)*$", max_length=200)]
@@ -62,8 +63,9 @@ class Study(Spec):
 
 
 def seeds_of(request: Request[Result]) -> dict[str, int]:
-    """Those that it gives, by path."""
-    found = ((join(path, "seed"), getattr(node, "seed", None)) for path, node in walk(request))
+    """Those that it gives, by path. A load's seed is an input like any other: it says which history the part sees."""
+    nodes = ((path, node) for path, node in walk(request) if not isinstance(node, LoadSpec))
+    found = ((join(path, "seed"), getattr(node, "seed", None)) for path, node in nodes)
     return {path: seed for path, seed in found if seed is not None}
 
 

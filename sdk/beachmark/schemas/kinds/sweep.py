@@ -182,6 +182,10 @@ class SweepRequest(Study, Request[SweepResult]):
                 yield f"outputs.{index}", f"The result has no '{name}'. It has: {', '.join(known)}."
         yield from list(self._axis_faults()) or self._faults_of_every_point()
 
+    def repeats(self) -> int:
+        sizes = [axis.size for axis in self.axes]
+        return math.prod(sizes) if self.combine == "grid" else sizes[0]
+
     def positions(self) -> list[tuple[int, ...]]:
         """For each point, its index on each axis."""
         if self.combine == "list":
@@ -203,9 +207,9 @@ class SweepRequest(Study, Request[SweepResult]):
                 yield f"axes.{index}.name", f"The name '{axis.title}' is taken. Give another."
             if self.combine == "list" and axis.size != self.axes[0].size:
                 yield f"axes.{index}", f"It has {axis.size} values and the first has {self.axes[0].size}. Match them."
-            if self.seed is not None and any(path.split(".")[-1] == "seed" for path in paths):
+            if self.seed is not None and any(path.split(".")[-1] == "seed" and "load" not in path for path in paths):
                 yield "seed", "An axis sets the seed. Leave this out."
-        if self.combine == "grid" and (points := math.prod(axis.size for axis in self.axes)) > MOST_POINTS:
+        if (points := self.repeats()) > MOST_POINTS:
             yield "axes", f"The grid has {points:,} points, and the limit is {MOST_POINTS:,}."
 
     def _faults_of_every_point(self) -> Iterator[Fault]:
