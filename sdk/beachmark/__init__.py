@@ -22,8 +22,12 @@ from beachmark.errors import (
 from beachmark.schemas.datasets import Dataset, ReadOptions
 from beachmark.schemas.jobs import Job, JobSummary
 from beachmark.schemas.kinds import parse_request
+from beachmark.schemas.kinds.distribution_fit import DistributionFitRequest, DistributionFitResult
+from beachmark.schemas.kinds.growth_fit import GrowthFitRequest, GrowthFitResult
+from beachmark.schemas.kinds.initiation import InitiationRequest, InitiationResult
 from beachmark.schemas.kinds.life import LifeRequest, LifeResult
 from beachmark.schemas.kinds.reliability import ReliabilityRequest, ReliabilityResult
+from beachmark.schemas.kinds.sn_fit import SnFitRequest, SnFitResult
 from beachmark.schemas.units import Units
 
 __all__ = [
@@ -34,6 +38,12 @@ __all__ = [
     "Conflict",
     "ConnectionFailed",
     "Dataset",
+    "DistributionFitRequest",
+    "DistributionFitResult",
+    "GrowthFitRequest",
+    "GrowthFitResult",
+    "InitiationRequest",
+    "InitiationResult",
     "InvalidRequest",
     "Job",
     "JobCancelled",
@@ -46,6 +56,8 @@ __all__ = [
     "ReadOptions",
     "ReliabilityRequest",
     "ReliabilityResult",
+    "SnFitRequest",
+    "SnFitResult",
     "TooLarge",
     "TooManyJobs",
     "Unauthorized",

@@ -5,7 +5,7 @@ from scipy import stats
 from beachmark.schemas.initiation import Initiation
 from beachmark.schemas.kinds import parse_request
 from beachmark_engine.context import Context
-from beachmark_engine.initiation.total_life import initiation_cycles
+from beachmark_engine.initiation.total_life import crack_onset
 from beachmark_engine.values import Study, Values
 from tests.initiation.fields import FIELD, equation_12, mesh, notch
 from tests.support import case, changed
@@ -17,7 +17,7 @@ def cycles_of(initiation, loads):
     part = parse_request(case("life-center-toughness"))
     inputs = {"load.range": np.asarray(loads) / 2, "load.scale": 2.0}
     values = Values(Study(part.units, Context()), len(SCORES), inputs, {"initiation.cycles": SCORES[:, None]})
-    return initiation_cycles(Initiation(field=FIELD, **initiation), part, values.at("initiation"))
+    return crack_onset(Initiation(field=FIELD, **initiation), part, values.at("initiation")).cycles
 
 
 def assert_quantiles(cycles, sizes, stresses, relative):

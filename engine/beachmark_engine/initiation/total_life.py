@@ -19,7 +19,14 @@ _LOADS_PER_LEVEL = 24
 _BISECTIONS = 44
 
 
-def initiation_cycles(spec: Initiation, part: CrackedPart, values: Values) -> Array:
+@dataclass(frozen=True)
+class Onset:
+    cycles: Array
+    drive: Array
+    """The greatest parameter over the endurance limit. It ranks the parts that never crack, for a search."""
+
+
+def crack_onset(spec: Initiation, part: CrackedPart, values: Values) -> Onset:
     """With `values` at `initiation`. A larger score is an earlier crack; below the endurance limit there is none."""
     field, load = Field.of(spec.field), values.root.at("load")
     loads = np.broadcast_to(load["range"] * load["scale"] / part.units.size("stress"), values.count)
@@ -36,7 +43,7 @@ def initiation_cycles(spec: Initiation, part: CrackedPart, values: Values) -> Ar
     context, typical = values.study.context, float(np.exp(np.median(log_peak)))
     values.once("warned", lambda: warn_of_peak(spec.field, typical, context, values.path()))
     with np.errstate(over="ignore"):
-        return np.exp(field.log_life(log_peak, np.exp(log_hazard)))
+        return Onset(np.exp(field.log_life(log_peak, np.exp(log_hazard))), np.exp(log_peak - field.log_endurance_limit))
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,7 +9,7 @@ from beachmark.schemas.random_part import RENEWED, RandomPart
 from beachmark_engine.arrays import Array
 from beachmark_engine.fracture.model import Model
 from beachmark_engine.fracture.state import FOREVER, State
-from beachmark_engine.initiation.total_life import initiation_cycles
+from beachmark_engine.initiation.total_life import crack_onset
 from beachmark_engine.loading.models import loads
 from beachmark_engine.parts.assembly import build_model
 from beachmark_engine.parts.population import Population
@@ -42,7 +42,9 @@ class Service:
         self.state: State = self._stretches[0][1].start()
         self.state.cycles += self.now
         if initiates and self._part.initiation:
-            self.state.cycles += initiation_cycles(self._part.initiation, self._part, values.at("initiation"))
+            onset = crack_onset(self._part.initiation, self._part, values.at("initiation"))
+            self.state.cycles += onset.cycles
+            self.state.drive[:] = onset.drive
         self.cracks_at = self.state.cycles.copy()
 
     def _under(self, load: object, path: str) -> Model:
