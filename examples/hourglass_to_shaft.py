@@ -11,7 +11,7 @@ import random
 from beachmark import Client, InitiationRequest, ReliabilityRequest, SnFitRequest
 
 B, C, LOCATION, SCALE, SHAPE, REFERENCE_AREA = 10.0, 5.5, 0.5, 0.5, 3.0, 1000.0
-SERVICE_LIFE = 100_000
+SERVICE_LIFE = 160_000
 
 
 def waisted_bar(waist: float, ends: float, length: float, rings: int = 20) -> dict[str, list[float]]:

@@ -145,7 +145,7 @@ def _weibull(field: Field, tests: Specimens, sizes: Array, positions: Array) -> 
 
     log_share = _least(lambda trials: line(trials)[0], math.log(1e-4), 0.0)
     _, log_scale, slope = (float(values[0]) for values in line(np.array([log_share])))
-    return replace(field, location=float(least * -math.expm1(log_share)), scale=math.exp(log_scale), shape=1 / slope)
+    return replace(field, location=abs(least * math.expm1(log_share)), scale=math.exp(log_scale), shape=1 / slope)
 
 
 def _least(function: Callable[[Array], Array], low: float, high: float) -> float:
