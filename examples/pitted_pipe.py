@@ -44,7 +44,7 @@ with Client() as client:
     depths, gaps = [lognormal(depth, 0.2) for depth in DEPTHS], [lognormal(gap, 0.3) for gap in GAPS]
     uncertain = pipe([*depths], [*gaps], lognormal(1, 0.3)) | {
         "cycles": SERVICE_LIFE,
-        "method": {"name": "auto", "seed": 1},
+        "method": {"name": "auto", "target_cov": 0.15, "seed": 1},
     }
     risk = client.run(ReliabilityRequest.model_validate(uncertain))
     print(f"p_F within {SERVICE_LIFE:,} cycles: {risk.p_f:.2e} (cov {risk.cov:.2f})")
