@@ -7,7 +7,9 @@ from beachmark import Client, LifeRequest, Units
 from beachmark.schemas.kinds.reliability import ReliabilityRequest
 
 DEPTHS, GAPS = [1.0, 1.4, 0.8, 1.2, 0.9], [3.0, 1.5, 4.0, 2.0]
-SERVICE_LIFE = 100_000
+SERVICE_LIFE = 120_000
+QUICK = {"name": "latin_hypercube", "samples": 1500, "target_cov": 0.15, "seed": 1}
+"""Enough for a probability of some per cent. Leave the method out for a rare one."""
 
 
 def lognormal(mean: float, cov: float) -> dict[str, object]:
@@ -44,7 +46,7 @@ with Client() as client:
     depths, gaps = [lognormal(depth, 0.2) for depth in DEPTHS], [lognormal(gap, 0.3) for gap in GAPS]
     uncertain = pipe([*depths], [*gaps], lognormal(1, 0.3)) | {
         "cycles": SERVICE_LIFE,
-        "method": {"name": "auto", "target_cov": 0.15, "seed": 1},
+        "method": QUICK,
     }
     risk = client.run(ReliabilityRequest.model_validate(uncertain))
     print(f"p_F within {SERVICE_LIFE:,} cycles: {risk.p_f:.2e} (cov {risk.cov:.2f})")

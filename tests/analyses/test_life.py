@@ -87,6 +87,8 @@ def test_an_input_that_nothing_reads_is_warned_of():
 def test_growing_beyond_a_laws_table_is_warned_of(growth):
     assert warned(run(life(growth=growth))) == {("outside_table", "growth.table")}
     assert not codes(run(life(growth=growth, failure__critical_size=0.009)))
+    flaws = {"kind": "reliability", "cycles": 1e6, "crack__size": {"dist": "lognormal", "mean": 0.001, "std": 2e-4}}
+    assert ("outside_table", "growth.table") in warned(run(life(growth=growth, **flaws)))
 
 
 @pytest.mark.parametrize(

@@ -43,7 +43,7 @@ def analyse(request: LifeRequest, context: Context) -> LifeResult:
     share = float(end.cycles_outside[0]) / cycles if cycles else 1.0
     warn_of_validity(model.body.limits, int(end.outside[0]), share, context)
     curve = _curve(request, replace(values, count=_POINTS), float(model.body.governing_size(end)[0]))
-    warn_outside_tables(request.growth, values, [point.size for point in curve], [point.delta_k for point in curve])
+    warn_outside_tables(model.law, study, [point.size for point in curve], [point.delta_k for point in curve])
     alone = _life_alone(request, values, model)
     return LifeResult(
         units=request.units,

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
@@ -60,6 +60,16 @@ class Schedule:
 
 
 @dataclass(frozen=True)
+class Span:
+    """What a law's table covers, in the engine's units."""
+
+    path: str
+    column: Literal["delta_k", "size"]
+    least: float
+    most: float
+
+
+@dataclass(frozen=True)
 class Law:
     piece: Piece
     exponent: Value
@@ -67,6 +77,7 @@ class Law:
     steady_threshold: bool = True
     """Whether `THRESHOLD` depends on the ratio alone, and not on the size of the cycle."""
     schedule: Schedule = field(default_factory=Schedule)
+    spans: Sequence[Span] = ()
 
 
 @dataclass(frozen=True)

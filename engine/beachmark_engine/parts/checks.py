@@ -14,6 +14,7 @@ from beachmark_engine.fracture import frame as f
 from beachmark_engine.fracture.integrator import run_pieces
 from beachmark_engine.fracture.model import Model
 from beachmark_engine.native.plugins import Linked
+from beachmark_engine.parts.law_tables import warn_if_typical_life_leaves_tables
 from beachmark_engine.values import Values
 
 _PLAUSIBLE = {
@@ -50,7 +51,7 @@ def _differs(node: object, name: str) -> bool:
 
 
 def warn_of_unit_slips(model: Model, values: Values) -> None:
-    """For a model of typical values."""
+    """For a model of typical values. A life beyond the table of its law is often such a slip too."""
 
     def slip(path: str, finding: str) -> None:
         values.study.context.warn("possible_unit_slip", f"{finding} Check the value and `units`.", path)
@@ -67,6 +68,7 @@ def warn_of_unit_slips(model: Model, values: Values) -> None:
     rate = _rate_at(model, state.memory, _USUAL_DELTA_K)
     if rate and not _USUAL_RATES[0] <= rate <= _USUAL_RATES[1]:
         slip("growth", f"The law gives {rate:.3g} m/cycle at ΔK = 10 MPa·√m, where metals have 1e-9 to 1e-6.")
+    warn_if_typical_life_leaves_tables(model, values.study)
 
 
 def _rate_at(model: Model, memory: dict[str, np.ndarray], delta_k: float) -> float:

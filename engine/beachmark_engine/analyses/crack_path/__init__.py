@@ -21,12 +21,12 @@ def analyse(request: CrackPathRequest, context: Context) -> CrackPathResult:
     resistance = _resistance(request, values)
     if request.front is not None:
         front = next_front(request, request.front, resistance, context)
-        warn_outside_tables(request.growth, values, [], front.delta_k)
+        warn_outside_tables(resistance.law, study, [], front.delta_k)
         return CrackPathResult(units=request.units, front=front)
     assert request.plate is not None
     seed = context.seed if request.seed is None else request.seed
     plate = plate_paths(request, request.plate, resistance, np.random.default_rng(seed), context)
-    warn_outside_tables(request.growth, values, [], [point.delta_k for point in plate.path.points])
+    warn_outside_tables(resistance.law, study, [], [point.delta_k for point in plate.path.points])
     return CrackPathResult(units=request.units, plate=plate, seed=seed)
 
 

@@ -13,7 +13,7 @@ from beachmark_engine.fracture import frame as f
 from beachmark_engine.fracture.laws import laws
 from beachmark_engine.fracture.laws.paris import load_ratio, write_rate
 from beachmark_engine.fracture.lookup import blend, position, segment
-from beachmark_engine.fracture.pieces import Law
+from beachmark_engine.fracture.pieces import Law, Span
 from beachmark_engine.native.plugins import Children, Numbers, Piece, Plugin, Rows
 from beachmark_engine.native.vector_math import exp, larger, log
 from beachmark_engine.tables import Columns
@@ -116,7 +116,9 @@ def _tabulated_rate(spec: TabulatedRate, values: Values) -> Law:
     # The middle half of the rates, since the ends of a curve are steep but do little of the damage.
     middle = np.quantile(curves.log_rates, [0.25, 0.75])
     slope = np.diff(middle)[0] / max(np.diff(np.interp(middle, curves.log_rates, curves.log_ranges[0]))[0], 1e-9)
-    return Law(Piece(tabulated_rate, [np.log(values["factor"])], table), min(float(slope), 8.0))
+    least, most = curves.measured
+    span = Span(values.path("table"), "delta_k", 0.0 if spec.starts_at_threshold else least, most)
+    return Law(Piece(tabulated_rate, [np.log(values["factor"])], table), min(float(slope), 8.0), spans=[span])
 
 
 def _read_master_curve(spec: MasterCurve, values: Values) -> Array:
@@ -128,13 +130,8 @@ def _read_master_curve(spec: MasterCurve, values: Values) -> Array:
     return np.concatenate([[len(sizes)], sizes, np.log(np.diff(sizes) / np.diff(cycles))])
 
 
-def master_sizes(spec: MasterCurve, values: Values) -> tuple[float, float]:
-    """The least and the greatest size on the curve."""
-    table = values.once("curve", lambda: _read_master_curve(spec, values))
-    return float(table[1]), float(table[int(table[0])])
-
-
 @laws.builds(MasterCurve)
 def _master_curve(spec: MasterCurve, values: Values) -> Law:
     table = values.once("curve", lambda: _read_master_curve(spec, values))
-    return Law(Piece(master_curve, [np.log(values["factor"])], table), 0.0)
+    span = Span(values.path("table"), "size", float(table[1]), float(table[int(table[0])]))
+    return Law(Piece(master_curve, [np.log(values["factor"])], table), 0.0, spans=[span])
