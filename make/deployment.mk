@@ -1,0 +1,18 @@
+DEPLOYMENT_TOOLS := .peers/deployment
+IMAGE_STORE := $(CURDIR)/.peers/image
+
+.PHONY: check-deployment check-image
+
+$(DEPLOYMENT_TOOLS)/.installed: tests/deployment/requirements.txt | $(UV)
+	$(UV) venv --quiet --clear --python $(PYTHON) $(DEPLOYMENT_TOOLS)
+	$(UV) pip install --quiet --python $(DEPLOYMENT_TOOLS)/bin/python --requirement $<
+	touch $@
+
+check-deployment: install $(DEPLOYMENT_TOOLS)/.installed
+	$(BIN)/pytest tests/deployment/check_files.py tests/deployment/check_chart.py tests/deployment/check_running.py
+
+# Needs root, and Debian's debootstrap and buildah.
+check-image: install
+	mkdir -p $(IMAGE_STORE)
+	nice tests/deployment/build_image.sh $(IMAGE_STORE)
+	$(BIN)/pytest tests/deployment/check_image.py
