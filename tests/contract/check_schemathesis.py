@@ -1,0 +1,41 @@
+"""schemathesis finds nothing, with all its checks on."""
+
+import copy
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+import schemathesis
+
+from tests.support import case
+
+
+def with_examples(openapi):
+    """Drawn requests are seldom accepted, and the answer to one that is must be checked too."""
+    openapi, request = copy.deepcopy(openapi), case("life-surface-fad")
+    for path, body in {"/v1/jobs": request, "/v1/validate": request, "/v1/batches": {"requests": [request]}}.items():
+        openapi["paths"][path]["post"]["requestBody"]["content"]["application/json"]["example"] = body
+    return openapi
+
+
+def test_schemathesis_finds_nothing(api, openapi, tmp_path):
+    (tmp_path / "openapi.json").write_text(json.dumps(with_examples(openapi)))
+    command = [Path(sys.executable).with_name("schemathesis"), "--no-color"]
+    command += ["--config-file", Path(__file__).with_name("schemathesis.toml"), "run", "openapi.json"]
+    command += ["--url", str(api.base_url), "--header", f"Authorization: {api.headers['Authorization']}"]
+    job = api.post("/v1/jobs", json=case("constant-rate")).json()
+    dataset = api.post("/v1/datasets", content=b"time,stress\n0,10\n1,90\n2,20\n").json()
+    known = {"JOB_ID": job["id"], "DATASET_ID": dataset["id"]}
+    done = subprocess.run(command, cwd=tmp_path, env=os.environ | known | {"PYTHONHASHSEED": "0"})
+    assert done.returncode == 0
+
+
+@pytest.mark.parametrize("name", ["life-surface-arrest", "constant-rate"])
+def test_a_job_with_its_result_fits_the_schema(name, openapi, client):
+    job = client.wait(client.submit(case(name)))
+    assert job.result
+    call = schemathesis.openapi.from_dict(openapi)["/v1/jobs/{job_id}"]["GET"].Case(path_parameters={"job_id": job.id})
+    assert call.call_and_validate(base_url=client.url).status_code == 200
