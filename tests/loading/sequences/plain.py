@@ -30,6 +30,11 @@ def levels(*rows):
     return {"columns": dict(zip(("max", "min", "count"), np.transpose(rows).astype(float).tolist(), strict=True))}
 
 
+def matrix(cells):
+    start, end = zip(*cells, strict=True)
+    return {"columns": {"from": list(start), "to": list(end), "count": list(cells.values())}}
+
+
 def plate(load, retardation=None, **changes):
     changes = {"load": load, **{path.replace("__", "."): value for path, value in changes.items()}}
     if retardation:

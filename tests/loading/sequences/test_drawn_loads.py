@@ -6,7 +6,7 @@ import pytest
 from beachmark_engine.errors import InputError
 from beachmark_engine.loading.counting import rainflow
 from beachmark_engine.loading.sequences.reconstruction import markov_history, rainflow_history
-from tests.loading.sequences.plain import WHEELER, levels, model_of, plain_life, plate
+from tests.loading.sequences.plain import WHEELER, levels, matrix, model_of, plain_life, plate
 from tests.support import changed, codes, refusals, run
 
 SIGNAL = np.rint(np.convolve(np.random.default_rng(3).normal(size=3000), [1, 1], "valid") * 2) * 7 + 60
@@ -16,11 +16,6 @@ CALM, ROUGH = [(80, 10, 20), (60, -20, 5)], [(140, 0, 1), (90, 10, 24)]
 def counted(signal):
     cycles = rainflow(signal, "repeat")
     return Counter(zip(cycles.start.tolist(), cycles.end.tolist(), strict=True))
-
-
-def matrix(cells):
-    start, end = zip(*cells, strict=True)
-    return {"columns": {"from": list(start), "to": list(end), "count": list(cells.values())}}
 
 
 def arrays(cells):
@@ -119,7 +114,7 @@ def test_retarded_lives_under_random_missions_scatter_as_a_plain_loop_s_do(switc
             flown.append(int(draw < rough_next[flown[-1]]))
         expected.append(plain_life(request, flights[flown].reshape(-1, 3))[0])
     assert max(expected) < 2000 * 25
-    model = model_of(request, 300, 1e-4, 1e6, latent={"load.order": random.normal(size=(300, 4))})
+    model = model_of(request, 300, 1e-4, 1e6, latent={"load.order": random.normal(size=(300, 5))})
     lives = model.advance(model.start()).life
     assert lives.mean() == pytest.approx(np.mean(expected), abs=3.5 * np.std(expected) * (2 / 300) ** 0.5)
     assert lives.std() == pytest.approx(np.std(expected), rel=0.2)

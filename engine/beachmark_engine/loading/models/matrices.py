@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from scipy import special
 
 from beachmark.schemas.loads.counted import DrawnLoad, MarkovLoad, RainflowMatrixLoad
 from beachmark.schemas.part import CrackedPart
@@ -12,7 +13,7 @@ from beachmark_engine.fracture.pieces import Law, Loading
 from beachmark_engine.loading.models import loads
 from beachmark_engine.loading.sequences import reconstruction
 from beachmark_engine.loading.sequences import record as r
-from beachmark_engine.loading.sequences.assembly import counted_loading, merging_for, order_keys
+from beachmark_engine.loading.sequences.assembly import counted_loading, merging_for, order_draws
 from beachmark_engine.loading.sequences.integrator import Stage, followed_until
 from beachmark_engine.loading.sequences.programme import Repeated
 from beachmark_engine.loading.sequences.runs import Runs, ordered_cycles
@@ -43,11 +44,16 @@ def _markov(spec: MarkovLoad, values: Values, law: Law, part: CrackedPart) -> Lo
 
 
 def _starts(spec: DrawnLoad, block: Repeated, values: Values) -> dict[int, Value]:
-    """Each sample takes one of the orders, and starts at any of its cycles."""
+    """Each sample takes one of the orders, and starts at any cycle: the higher its score, the sooner the top peak."""
     if spec.retardation is None and _MANY_PERIODS * block.period <= values.study.horizon < math.inf:
         return {}
-    phase, order = np.divmod(order_keys(spec, values), len(block.orders))
-    return {r.ORDER: order.astype(float), r.PHASE: phase % block.period}
+    keys, scores = order_draws(spec, values)
+    order = keys % len(block.orders)
+    peak_at = values.once(
+        "peaks", lambda: np.array([runs[: int(np.argmax(runs.peak))].cycles for runs in block.orders])
+    )
+    phase = (peak_at[order] - np.floor(special.ndtr(-scores) * block.period)) % block.period
+    return {r.ORDER: order.astype(float), r.PHASE: phase}
 
 
 def _reconstructions(spec: RainflowMatrixLoad, values: Values) -> Repeated:

@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from scipy import special
 
 from beachmark.schemas.loads.missions import Mission, MissionsLoad
 from beachmark.schemas.part import CrackedPart
@@ -11,11 +12,11 @@ from beachmark_engine.fracture.pieces import Law, Loading
 from beachmark_engine.loading.models import loads
 from beachmark_engine.loading.models.repeated import history_runs, spectrum_runs
 from beachmark_engine.loading.sequences import record as r
-from beachmark_engine.loading.sequences.assembly import counted_loading, order_keys
+from beachmark_engine.loading.sequences.assembly import counted_loading, order_draws
 from beachmark_engine.loading.sequences.integrator import Stage, followed_until
 from beachmark_engine.loading.sequences.programme import Chain, Repeated
 from beachmark_engine.loading.sequences.runs import Runs, joined
-from beachmark_engine.values import Values
+from beachmark_engine.values import Value, Values
 
 _MOST_FLIGHTS, _MOST_RETARDED_RUNS = 2e6, 3e6
 """That are drawn for each of many samples."""
@@ -30,8 +31,25 @@ def _missions(spec: MissionsLoad, values: Values, law: Law, part: CrackedPart) -
     cycles_per = {"flights": chain.period}
     if spec.missions[0].hours:
         cycles_per["hours"] = chain.period / float(chain.shares @ [mission.hours or 0.0 for mission in spec.missions])
-    entries = {r.KEY: order_keys(spec, values).astype(float)}
-    return counted_loading(spec, values, law, _stages(spec, chain, values), cycles_per, entries)
+    chain = _rarest_last(chain)
+    return counted_loading(spec, values, law, _stages(spec, chain, values), cycles_per, _draws(spec, chain, values))
+
+
+def _rarest_last(chain: Chain) -> Chain:
+    order = np.argsort(-chain.shares, kind="stable")
+    missions = [chain.missions[index] for index in order]
+    return Chain(missions, chain.switching[np.ix_(order, order)], chain.first[order], chain.shares[order])
+
+
+def _draws(spec: MissionsLoad, chain: Chain, values: Values) -> dict[int, Value]:
+    """A high draw gives a rare mission, and the score sets the highest of a service life. The draws stay uniform."""
+    keys, scores = order_draws(spec, values)
+    if spec.seed is not None or not 0 < values.study.horizon < math.inf:
+        return {r.KEY: keys.astype(float)}
+    flights = math.ceil(min(values.study.horizon / chain.period, _MOST_FLIGHTS))
+    top = np.minimum(np.exp(special.log_ndtr(scores) / flights), np.nextafter(1.0, 0.0))
+    index = (keys % flights).astype(float)
+    return {r.KEY: keys.astype(float), r.DRAWS: float(flights), r.TOP_DRAW: top, r.TOP_INDEX: index}
 
 
 def _stages(spec: MissionsLoad, chain: Chain, values: Values) -> list[Stage]:

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from beachmark.schemas.loads.counted import CountedLoad, DrawnLoad
-from beachmark_engine.arrays import Integers
+from beachmark_engine.arrays import Array, Integers
 from beachmark_engine.errors import InputError
 from beachmark_engine.fracture import frame as f
 from beachmark_engine.fracture import rates
@@ -50,11 +50,16 @@ def merging_for(law: Law, values: Values) -> Merging:
     return values.once("merging", lambda: Merging(exponent, float(np.median(closed_below))))
 
 
-def order_keys(spec: DrawnLoad, values: Values) -> Integers:
-    """What each sample's order of cycles follows from."""
-    if spec.seed is not None:
-        return np.full(values.count, draws.keys_of(np.array([[spec.seed]]))[0])
-    return draws.keys_of_scores(values.scores("order", draws.KEY_SCORES))
+def order_draws(spec: DrawnLoad, values: Values) -> tuple[Integers, Array]:
+    """What each sample's order of cycles follows from: a key, and a standard normal score.
+
+    An estimator can aim at nothing that follows from the key. So the score must bring on the rarest cycles as it rises.
+    """
+    if spec.seed is None:
+        scores = values.scores("order", 1 + draws.KEY_SCORES)
+    else:
+        scores = np.tile(np.random.default_rng(spec.seed).standard_normal(1 + draws.KEY_SCORES), (values.count, 1))
+    return draws.keys_of_scores(scores[:, 1:]), scores[:, 0]
 
 
 def counted_loading(

@@ -39,13 +39,8 @@ def _fold(words: Integers, keys: Integers) -> None:
             keys[sample] = _scrambled(keys[sample], word)
 
 
-def keys_of(words: Integers) -> Integers:
-    """One key for each row."""
-    keys = np.zeros(len(words), dtype=np.int64)
-    _fold(np.ascontiguousarray(words), keys)
-    return keys
-
-
 def keys_of_scores(scores: Array) -> Integers:
-    """The scores are rounded, so that a finite difference sees no slope, and not a huge false one."""
-    return keys_of(np.rint(32 * scores).astype(np.int64))
+    """One for each row. The scores are rounded, so that a finite difference sees no slope, and no huge false one."""
+    keys = np.zeros(len(scores), dtype=np.int64)
+    _fold(np.ascontiguousarray(np.rint(32 * scores), dtype=np.int64), keys)
+    return keys

@@ -194,9 +194,9 @@ def _count_blocks(programme: Programme, bench: Bench, record: Array) -> tuple[fl
     wanted = larger(record[r.LEAP], 1.0)
     if not programme.pieces:
         missions = int(smaller(smaller(wanted, _MOST_MISSIONS), to_go / programme.period + 1e-9))
-        key, index = int(record[r.KEY]), int(record[r.INDEX])
+        index = int(record[r.INDEX])
         for later in range(missions):
-            block = next_mission(programme, key, index + later, block) if later else block
+            block = next_mission(programme, record, index + later, block) if later else block
             bench.tally[block] += 1
         bench.effort[0] += missions
         return float(missions), missions * programme.period, block

@@ -17,7 +17,9 @@ LEAP = 21
 """How many blocks to try to skip next."""
 SPLIT_RUN, SPLIT = 22, 23
 """A run that is too long for one lane, and the cycles that a lane takes of it."""
-_HEADER = 24
+DRAWS, TOP_DRAW, TOP_INDEX = range(24, 27)
+"""Of the first DRAWS missions, the greatest uniform draw and its index are given. The other draws lie below it."""
+_HEADER = 27
 
 # For each tip, at `of_tip(tip, entry)`.
 SIZE = 0

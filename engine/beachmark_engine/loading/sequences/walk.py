@@ -17,9 +17,11 @@ from beachmark_engine.native.vector_math import larger, smaller
 
 
 @inline
-def next_mission(programme: Programme, key: int, index: int, previous: int) -> int:
-    first = previous * len(programme.lengths)
-    return pick(programme.switching, first, first + len(programme.lengths), uniform(key, index)) - first
+def next_mission(programme: Programme, record: Array, index: int, previous: int) -> int:
+    first, draw = previous * len(programme.lengths), uniform(int(record[r.KEY]), index)
+    if index < record[r.DRAWS]:
+        draw = record[r.TOP_DRAW] * (1.0 if index == record[r.TOP_INDEX] else draw)
+    return pick(programme.switching, first, first + len(programme.lengths), draw) - first
 
 
 @inline
@@ -29,7 +31,7 @@ def begin(programme: Programme, record: Array, index: int, previous: int) -> Non
         index %= programme.pieces
         block = int(record[r.ORDER]) * programme.pieces + index
     else:
-        block = next_mission(programme, int(record[r.KEY]), index, previous)
+        block = next_mission(programme, record, index, previous)
     record[r.INDEX], record[r.BLOCK], record[r.RUN] = index, block, programme.spans[block, p.FIRST]
     record[r.LEFT], record[r.SPLIT_RUN] = programme.runs[programme.spans[block, p.FIRST], p.COUNT], -1
 
@@ -53,7 +55,7 @@ def place(programme: Programme, record: Array) -> None:
     else:
         index, clock = int(clock // programme.period), clock % programme.period
         for earlier in range(index):
-            previous = next_mission(programme, int(record[r.KEY]), earlier, previous)
+            previous = next_mission(programme, record, earlier, previous)
     begin(programme, record, index, previous)
     block, run = int(record[r.BLOCK]), int(record[r.RUN])
     done, slack = clock / programme.paces[block], slack / programme.paces[block]

@@ -17,6 +17,12 @@ class LoadSpec(Component):
     cycles_per_flight: Positive | None = None
     """Lets a life be given and reported in flights."""
 
+    @classmethod
+    def _mend_unknown(cls, key: str) -> str:
+        if key != "retardation":
+            return super()._mend_unknown(key)
+        return "This type of load has no retardation. Use spectrum, history, rainflow_matrix, markov or missions."
+
     def randomness(self) -> Fault | None:
         """The field that makes a life random even with fixed inputs, and why. A `life` request refuses it."""
         return None

@@ -1,0 +1,79 @@
+"""Ordered loads with the surrogate, the equivalent flaw, random growth, and cracks that change their form."""
+
+import numpy as np
+import pytest
+
+from tests.loading.sequences.plain import WHEELER, levels, matrix, model_of, plain_life, plate
+from tests.support import changed, run
+from tests.synthetic_runs import UNITS, request_for, shaft
+
+NO_EFFECT = {"model": "wheeler", "exponent": 0}
+MIXED_MODE = {"criterion": "characteristic_plane", "shear_ratio": 0.6}
+
+
+def mast(load, **geometry):
+    return {
+        "kind": "life",
+        "units": UNITS,
+        "geometry": shaft().model_dump(exclude_none=True) | geometry,
+        "crack": {"size": 1, "aspect_ratio": 0.6},
+        "growth": {"law": "walker", "c": 1e-10, "m": 3.2, "gamma": 0.6, "threshold": 2},
+        "material": {"yield_strength": 400},
+        "load": load,
+        "failure": {"critical_size": 8},
+    }
+
+
+def test_wheeler_on_a_surrogate_gives_the_life_of_a_plain_loop_on_its_formula():
+    runs = [
+        (a, 1.0, float(np.sqrt(np.pi * a / 1e3 / np.cos(np.pi * a / 200)))) for a in np.linspace(1, 35, 12).tolist()
+    ]
+    rows = [(150, 10, 1), (90, 10, 50)]
+    request = plate({"type": "spectrum", "levels": levels(*rows)}, WHEELER)
+    fitted = run(request_for(("size", "load", "k_i"), runs)).geometry.model_dump(exclude_none=True)
+    assert run(request | {"geometry": fitted}).cycles_to_failure == pytest.approx(
+        plain_life(request, rows)[0], rel=1e-3
+    )
+
+
+def test_reconstructed_bending_and_torsion_grow_as_the_same_cycles_of_a_multiaxial_load():
+    cells = {(0, 160): 1, (40, 120): 9}
+    blocks = [
+        {
+            "cycles": count,
+            "loads": {
+                name: {"range": share * (top - low), "mean": share * (top + low) / 2}
+                for name, share in (("bending", 1), ("torsion", 0.4))
+            },
+        }
+        for (low, top), count in cells.items()
+    ]
+    expected = run(mast({"type": "multiaxial", "mixed_mode": MIXED_MODE, "blocks": blocks}))
+    load = {"type": "rainflow_matrix", "matrix": matrix(cells), "seed": 0, "retardation": NO_EFFECT}
+    request = mast(load, channel_factors=[1, 0.4], mixed_mode=MIXED_MODE)
+    result = run(request)
+    assert result.cycles_to_failure == pytest.approx(expected.cycles_to_failure, rel=2e-3)
+    assert result.final_aspect_ratio == pytest.approx(expected.final_aspect_ratio, rel=2e-3)
+    assert run(changed(request, {"load.retardation": WHEELER})).cycles_to_failure > 1.5 * result.cycles_to_failure
+
+
+def test_each_sample_keeps_its_own_flaw_growth_curve_and_model_error_when_its_cycles_are_walked():
+    load = {"type": "rainflow_matrix", "matrix": matrix({(0, 200): 1, (40, 160): 9}), "seed": 0}
+    chain = {
+        "kind": "reliability",
+        "cycles": 1e7,
+        "crack": {"equivalent_flaw": {"fatigue_limit": 70, "geometry_factor": 0.73}, "aspect_ratio": 1},
+        "growth.scatter": {"type": "field", "delta_k": [1, 30], "sigma": 0.3, "correlation_length": 20, "terms": 4},
+    }
+    request, random = (
+        changed(mast(load, channel_factors=[1, 0.4], mixed_mode=MIXED_MODE), chain),
+        np.random.default_rng(0),
+    )
+    inputs = {"crack.equivalent_flaw.fatigue_limit": random.uniform(40, 70, 20)}
+    latent = {"growth.scatter": random.normal(size=(20, 4)), "geometry.model_error": random.normal(size=(20, 12))}
+    averaged, walked = (
+        (model := model_of(each, 20, 1e-4, 1e7, inputs, latent)).advance(model.start()).life
+        for each in (request, changed(request, {"load.retardation": NO_EFFECT}))
+    )
+    assert averaged.max() > 1.5 * averaged.min()
+    assert walked == pytest.approx(averaged, rel=3e-3)
