@@ -1,4 +1,4 @@
-# p_F over 20,000 flying hours of a mix of missions, in which hard flights tend to follow one another.
+# p_F over 6,000 flying hours of a mix of missions, in which hard flights tend to follow one another.
 kind: reliability
 units: {length: mm, stress: MPa, sif: MPa*sqrt(m), rate: m/cycle}
 geometry: {type: center_crack_plate, width: 200}
@@ -17,5 +17,5 @@ load:
   switching: [[0.9, 0.1], [0.4, 0.6]]
   scale: {dist: lognormal, mean: 1, std: 0.08}
 failure: {fracture: toughness}
-duration: {value: 20000, unit: hours}
+duration: {value: 6000, unit: hours}
 method: {name: auto, seed: 1}

@@ -1,7 +1,7 @@
 """Growth through a history of all different cycles, in CPU time. Both sides must end at the same size.
 
-Both are timed from counted cycles, after compiling. py-fatigue has no retardation, so Wheeler's model runs with the
-exponent 0: it changes nothing, and no cycle is merged or skipped.
+Both are timed after compiling, from counted cycles that are laid out in memory. py-fatigue has no retardation, so
+Wheeler's model runs with the exponent 0: it changes nothing, and no cycle is merged or skipped.
 """
 
 import math

@@ -42,11 +42,14 @@ def plate(load, retardation=None, **changes):
     return changed(PLATE, changes)
 
 
-def model_of(request, count=1, tolerance=1e-8, horizon=math.inf, inputs=None, latent=None, context=None):
+def model_of(request, count=1, tolerance=1e-8, horizon=math.inf, inputs=None, seed=None):
+    """With a seed, every latent score is drawn."""
     part = parse_request(request)
-    study = Study(part.units, context or Context(), horizon)
+    study = Study(part.units, Context(), horizon)
     by_path = read_inputs(part, study)[0] | (inputs or {})
-    return build_model(part, Values(study, count, by_path, latent or {}), tolerance)
+    model, random = build_model(part, Values(study, count, by_path), tolerance), np.random.default_rng(seed)
+    latent = {name: random.normal(size=(count, number)) for name, number in study.latent.items()}
+    return model if seed is None else build_model(part, Values(study, count, by_path, latent), tolerance)
 
 
 def plain_life(request, rows, until=math.inf):

@@ -114,7 +114,7 @@ def test_retarded_lives_under_random_missions_scatter_as_a_plain_loop_s_do(switc
             flown.append(int(draw < rough_next[flown[-1]]))
         expected.append(plain_life(request, flights[flown].reshape(-1, 3))[0])
     assert max(expected) < 2000 * 25
-    model = model_of(request, 300, 1e-4, 1e6, latent={"load.order": random.normal(size=(300, 5))})
+    model = model_of(request, 300, 1e-4, 1e6, seed=1)
     lives = model.advance(model.start()).life
     assert lives.mean() == pytest.approx(np.mean(expected), abs=3.5 * np.std(expected) * (2 / 300) ** 0.5)
     assert lives.std() == pytest.approx(np.std(expected), rel=0.2)

@@ -177,6 +177,7 @@ def test_what_cannot_be_honoured_is_refused_by_the_engine(request_, field):
     [
         ({"material": None}, "material.yield_strength"),
         ({"growth": {"law": "paris", "c": 1e-11, "m": 3}}, "load.retardation.model"),
+        ({"growth": {"law": "paris_two_stage", "c1": 1e-13, "m1": 5, "c2": 1e-11, "m2": 3}}, "load.retardation.model"),
         ({"failure.propagation": True, "growth.threshold": 3}, "load.retardation"),
         ({"load": {"type": "constant", "range": 1, "ratio": 0, "retardation": WHEELER}}, "load.retardation"),
         ({"load.retardation.shutoff_ratio": 1}, "load.retardation.shutoff_ratio"),

@@ -70,10 +70,25 @@ def test_each_sample_keeps_its_own_flaw_growth_curve_and_model_error_when_its_cy
         np.random.default_rng(0),
     )
     inputs = {"crack.equivalent_flaw.fatigue_limit": random.uniform(40, 70, 20)}
-    latent = {"growth.scatter": random.normal(size=(20, 4)), "geometry.model_error": random.normal(size=(20, 12))}
     averaged, walked = (
-        (model := model_of(each, 20, 1e-4, 1e7, inputs, latent)).advance(model.start()).life
+        (model := model_of(each, 20, 1e-4, 1e7, inputs, seed=1)).advance(model.start()).life
         for each in (request, changed(request, {"load.retardation": NO_EFFECT}))
     )
     assert averaged.max() > 1.5 * averaged.min()
     assert walked == pytest.approx(averaged, rel=3e-3)
+
+
+@pytest.mark.parametrize("unretarded", [0, 150_000], ids=["at once", "after a load without retardation"])
+def test_the_zone_of_an_overload_in_an_earlier_stretch_of_usage_lasts_until_the_crack_has_passed_it(unretarded):
+    small, start = (60, 10, 1), 100_000
+
+    def under(row, retardation=WHEELER):
+        return model_of(plate({"type": "spectrum", "levels": levels(row)}, retardation), tolerance=1e-4)
+
+    state = under(small).start()
+    under(small).advance(state, start)
+    under((200, 10, 1)).advance(state, start + 1)
+    under(small, None).advance(state, start + 1 + unretarded)
+    rows = [(60, 10, start), (200, 10, 1), (60, 10, 1e9)]
+    expected = plain_life(plate({"type": "spectrum"}, None if unretarded else WHEELER), rows)[0]
+    assert under(small).advance(state).life[0] == pytest.approx(expected, rel=2e-3)

@@ -8,7 +8,7 @@ import numpy as np
 
 from beachmark_engine.arrays import Array, Mask
 from beachmark_engine.fracture import frame as f
-from beachmark_engine.fracture.model import Model
+from beachmark_engine.fracture.model import ZONES, Model
 from beachmark_engine.fracture.state import State
 from beachmark_engine.loading.sequences import record as r
 from beachmark_engine.loading.sequences import retardation as rt
@@ -24,7 +24,6 @@ LEVELS = 256
 _TIGHTEST, _LOOSEST = 1e-5, 1e-3
 _EFFORT = 5_000_000
 """In lanes, between two chances to cancel: some hundredths of a second."""
-_ZONES = "load.zones"
 _STATE_ENTRIES = {
     "cycles": r.CYCLES,
     "mode": r.MODE,
@@ -107,8 +106,9 @@ class Ordered:
         for name, entry in _STATE_ENTRIES.items():
             getattr(state, name)[due] = records[due, entry]
         state.sizes[:] = r.of_tips(records, r.SIZE)
+        # The memory holds where each zone ends, so that growth under another load uses it up too.
         for tip in range(tips if self.retardation != rt.NONE else 0):
-            state.memory[f"{_ZONES}.{tip}"] = r.of_tips(records, r.ZONE)[:, tip].copy()
+            state.memory[f"{ZONES}.{tip}"] = state.sizes[:, tip] + r.of_tips(records, r.ZONE)[:, tip]
 
     def _records(self, model: Model, state: State) -> Array:
         records = np.zeros((model.count, r.width(len(model.body.sizes))))
@@ -118,7 +118,9 @@ class Ordered:
             records[:, entry] = getattr(state, name)
         r.of_tips(records, r.SIZE)[:] = state.sizes
         for tip in range(len(model.body.sizes)):
-            r.of_tips(records, r.ZONE)[:, tip] = state.memory.get(f"{_ZONES}.{tip}", 0.0)
+            r.of_tips(records, r.ZONE)[:, tip] = np.maximum(
+                state.memory.get(f"{ZONES}.{tip}", 0.0) - state.sizes[:, tip], 0
+            )
         return records
 
 

@@ -78,9 +78,10 @@ def _try_sizes(bench: Bench, record: Array, weights: tuple[float, float, float])
             change += weights[stage] * bench.stages[stage, tip] if weights[stage] else 0.0
         bench.trial[r.of_tip(tip, r.SIZE)] = bench.stages[_START, tip] * math.exp(clip(change, 0.0, 1.0))
         bench.trial[r.of_tip(tip, r.GROWN)] = 0.0
-        # The period's first peak sets the zone anew, unless that peak closes the tip.
+        # The old zone stays where it is, and a period's first peak lays the new one, unless it closes the tip.
         if bench.frame[f.tip_row(tip, f.UNIT_K), 0] > 0:
-            bench.trial[r.of_tip(tip, r.ZONE)] = 0.0
+            passed = larger(bench.trial[r.of_tip(tip, r.SIZE)] - record[r.of_tip(tip, r.SIZE)], 0.0)
+            bench.trial[r.of_tip(tip, r.ZONE)] = larger(record[r.of_tip(tip, r.ZONE)] - passed, 0.0)
 
 
 @inner

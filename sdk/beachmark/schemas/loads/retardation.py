@@ -8,10 +8,13 @@ from pydantic import Field
 
 from beachmark.schemas.base import Fault, Number
 from beachmark.schemas.component import Component
+from beachmark.schemas.growth.coalescence import stages
 from beachmark.schemas.quantities import Factor, NonNegativeFactor, Quantity, Scalar, Threshold
 
 if TYPE_CHECKING:
     from beachmark.schemas.part import CrackedPart
+
+_BLIND_TO_RATIO = ("paris", "paris_two_stage", "master_curve")
 
 
 class RetardationSpec(Component):
@@ -46,9 +49,9 @@ class Willenborg(RetardationSpec):
 
     def faults_in(self, part: "CrackedPart") -> Iterator[Fault]:
         yield from super().faults_in(part)
-        if part.growth.law == "paris":
+        if any(getattr(law, "law", None) in _BLIND_TO_RATIO for law in stages(part.growth).values()):
             advice = "Use a law that depends on it, such as 'walker', or the model 'wheeler'."
-            yield "load.retardation.model", f"It acts through the stress ratio, which Paris's law ignores. {advice}"
+            yield "load.retardation.model", f"It acts through the stress ratio, which this law ignores. {advice}"
 
 
 Retardation = Annotated[Wheeler | Willenborg, Field(discriminator="model")]
