@@ -14,6 +14,11 @@ from beachmark_engine.arrays import Array
 from beachmark_engine.native.compiler import compiled
 
 _HERMITE_TERMS = 200
+_ROUGHNESS = 0.2
+"""The variance within a short block, for each correlation length that it spans.
+
+About a block's mean it is 1/3. W is rougher than such means, which leaves this much; simulation cycle by cycle agrees.
+"""
 
 
 def block_count(lengths: float) -> int:
@@ -56,7 +61,9 @@ def shrinkage(scores: Array, damage: Array, correlation_length: float, block_len
     terms = np.arange(1, _HERMITE_TERMS + 1)
     wanted = energy @ _mean_correlation(terms / correlation_length, block_length * blocks)
     by_blocks = energy * _mean_correlation(terms * block_length / correlation_length, blocks)
-    low, high = np.zeros(len(onsets)), np.ones(len(onsets))
+    # However short a block, its cycles scatter a little, and that wakes cracks just below the threshold.
+    least_within = _ROUGHNESS * min((block_length - 1) / correlation_length, 0.05)
+    low, high = np.zeros(len(onsets)), np.full(len(onsets), math.sqrt(1 - least_within))
     for _ in range(24):
         middle = (low + high) / 2
         too_much = (by_blocks * middle[:, None] ** (2 * terms)).sum(axis=1) > wanted

@@ -11,12 +11,14 @@ from beachmark_engine.probability.cloud import Cloud
 from beachmark_engine.probability.problem import LOG_LIKELIHOOD, Problem
 
 _BEST_ACCEPTANCE = 0.4
+_DEGREES_OF_FREEDOM = 3
 
 
 class Mover:
     """Adaptive conditional sampling (Papaioannou, Betz, Zwirglmaier and Straub 2015).
 
-    A likelihood can press the samples into a thin sheet, so with one the steps follow the seeds' own covariance.
+    A likelihood can press the samples into a thin sheet, so with one the steps keep a Student density with the seeds'
+    own covariance. A normal one would be lighter than a level's tail, and the levels would close in short of failure.
     """
 
     def __init__(self, problem: Problem, generator: np.random.Generator) -> None:
@@ -28,8 +30,9 @@ class Mover:
         core, distinct = self._problem.core, len(np.unique(seeds.scores[:, 0]))
         if self._problem.has_likelihood and len(core) and distinct > 5 * len(core) + 10:
             variances, axes = np.linalg.eigh(np.atleast_2d(np.cov(seeds.scores[:, core].T)))
-            self._shape = seeds.scores[:, core].mean(axis=0), axes * np.sqrt(1.5 * np.maximum(variances, 1e-16))
-        elif distinct >= 50 and len(core) <= 20:
+            self._spread[core] = 1.0
+            self._shape = seeds.scores[:, core].mean(axis=0), axes * np.sqrt(np.maximum(variances, 1e-16))
+        elif self._shape is None and distinct >= 50 and len(core) <= 20:
             self._spread[core] = np.clip(seeds.scores[:, core].std(axis=0), 0.02, 1.0)
 
     def step(self, chains: Cloud, inside: Callable[[Array], Mask] | None = None, power: float = 1.0) -> Cloud:
@@ -53,11 +56,14 @@ class Mover:
         core, (centre, factor) = self._problem.core, self._shape
         whitened = scores.copy()
         whitened[:, core] = np.linalg.solve(factor, (scores[:, core] - centre).T).T
-        moved = np.sqrt(1 - fresh**2) * whitened + fresh * noise
-        proposed = moved.copy()
-        proposed[:, core] = centre + moved[:, core] @ factor.T
-        change = scores[:, core] ** 2 - proposed[:, core] ** 2 + moved[:, core] ** 2 - whitened[:, core] ** 2
-        return proposed, np.asarray(0.5 * change.sum(axis=1))
+        degrees = _DEGREES_OF_FREEDOM + len(core)
+        before = _DEGREES_OF_FREEDOM + (whitened[:, core] ** 2).sum(axis=1)
+        noise[:, core] *= np.sqrt(before / self._generator.chisquare(degrees, len(scores)))[:, None]
+        proposed = np.sqrt(1 - fresh**2) * whitened + fresh * noise
+        after = _DEGREES_OF_FREEDOM + (proposed[:, core] ** 2).sum(axis=1)
+        proposed[:, core] = centre + proposed[:, core] @ factor.T
+        change = (scores[:, core] ** 2 - proposed[:, core] ** 2).sum(axis=1) + degrees * np.log(after / before)
+        return proposed, np.asarray(0.5 * change)
 
     def spread(self, seeds: Cloud, count: int, inside: Callable[[Array], Mask]) -> Cloud:
         """That many equally weighted samples, in chains that start at the seeds."""

@@ -65,7 +65,7 @@ def _lives(run: Run, probabilities: list[float]) -> dict[float, list[float]]:
         for probability in pending:
             share = min(probability / run.flawed / level.probability, 1.0)
             error = level.cloud.mean((lives <= quantiles(lives, level.cloud.weights, [share])[0]).astype(float))[1]
-            spread = 1.96 * math.sqrt(level.relative_variance + (error / share) ** 2)
+            spread = min(1.96 * math.sqrt(level.relative_variance + (error / share) ** 2), 50.0)
             shares = np.minimum(share * np.exp([-spread, 0.0, spread]), 1.0)
             found[probability] = quantiles(lives, level.cloud.weights, shares).tolist()
         if not (pending := [p for p in pending if p / run.flawed < 0.05 * level.probability]):

@@ -65,7 +65,7 @@ def _plan_blocks(spec: ProcessLoad, values: Values, needs_peaks: bool) -> _Block
         message = f"This makes {count:,} blocks, and {_MOST_BLOCKS:,} is the limit. Give a longer block_length."
         raise InputError(values.path("block_length"), message)
     peaks = k.SCHEDULED_PEAKS if midpoint or length < 3 * memory else k.RANDOM_PEAKS
-    return _Blocks(count, length, midpoint or length <= max(memory / 24, 1), peaks if needs_peaks else k.NO_PEAKS)
+    return _Blocks(count, length, midpoint or length <= 1, peaks if needs_peaks else k.NO_PEAKS)
 
 
 def _schedule(spec: ProcessLoad, plan: _Blocks, values: Values) -> Schedule:

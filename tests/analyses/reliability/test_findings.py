@@ -1,0 +1,123 @@
+"""A crack that grows linearly from a normal flaw at a normal rate has a posterior in closed form."""
+
+import math
+
+import numpy as np
+import pytest
+from scipy import integrate, stats
+
+from beachmark_engine.errors import InputError
+from tests.support import case, codes, run
+
+FLAW, RATE = stats.norm(2, 0.3), stats.norm(5e-5, 6e-6)
+POD = {"type": "exponential", "mean": 4}
+
+
+def request(findings, critical_size=10.0, **changes):
+    inputs = {
+        "crack.size": {"dist": "normal", "mean": FLAW.mean(), "std": FLAW.std()},
+        "growth.c": {"dist": "normal", "mean": RATE.mean(), "std": RATE.std()},
+        "failure.critical_size": float(critical_size),
+        "inspections": findings,
+        "method": {"seed": 1},
+    }
+    return case("constant-rate", inputs | changes)
+
+
+def measured(times, rate=5.5e-5, std=0.05):
+    return [{"at": at, "outcome": "measured", "size": 2.1 + rate * at, "sizing_std": std} for at in times]
+
+
+def size_given(findings, cycles):
+    """By the Kalman update."""
+    mean, covariance = np.array([FLAW.mean(), RATE.mean()]), np.diag([FLAW.var(), RATE.var()])
+    for finding in findings:
+        row = np.array([1, finding["at"]])
+        gain = covariance @ row / (row @ covariance @ row + finding["sizing_std"] ** 2)
+        mean, covariance = mean + gain * (finding["size"] - row @ mean), covariance - np.outer(gain, row @ covariance)
+    row = np.array([1, cycles])
+    return stats.norm(row @ mean, math.sqrt(row @ covariance @ row))
+
+
+def by_quadrature(likelihood, at, critical_size, flaw_probability=1.0):
+    """p_F given one finding, whose likelihood is a function of the size then."""
+    now, end = size_given([], at), size_given([], 1e5)
+    slope = (FLAW.var() + at * 1e5 * RATE.var()) / now.var()
+    spread = math.sqrt(end.var() - slope**2 * now.var())
+
+    def failing(size):
+        return likelihood(size) * stats.norm.sf(critical_size, end.mean() + slope * (size - now.mean()), spread)
+
+    joint, evidence = (
+        integrate.quad(lambda size, f=f: f(size) * now.pdf(size), 0, critical_size, points=[now.mean()])[0]
+        for f in (failing, likelihood)
+    )
+    return flaw_probability * joint / (flaw_probability * evidence + (1 - flaw_probability) * likelihood(0))
+
+
+def assert_meets(result, p_f):
+    assert result.converged
+    assert result.p_f == pytest.approx(p_f, rel=3.5 * result.cov)
+
+
+@pytest.mark.parametrize("findings", [measured([3e4], std=0.3), measured(np.arange(1, 11) * 5e3, std=0.005)])
+@pytest.mark.parametrize("p_f", [0.3, 1e-7])
+def test_measurements_give_the_kalman_posterior(findings, p_f):
+    outputs = {"life_quantiles": [0.5]}
+    result = run(request(findings, size_given(findings, 1e5).isf(p_f), outputs=outputs))
+    assert_meets(result, p_f)
+    now = size_given(findings, findings[-1]["at"])
+    assert result.posterior.crack_size.mean == pytest.approx(now.mean(), abs=0.1 * now.std())
+    assert result.posterior.crack_size.std == pytest.approx(now.std(), rel=0.06)
+    assert result.posterior.inputs["crack.size"].std == pytest.approx(size_given(findings, 0).std(), rel=0.06)
+    median = result.life_quantiles[0]
+    assert size_given(findings, median.cycles).cdf(size_given(findings, 1e5).isf(p_f)) == pytest.approx(0.5, abs=0.03)
+    assert median.remaining_cycles == median.cycles - findings[-1]["at"]
+    assert not codes(result) - {"possible_unit_slip"}
+
+
+@pytest.mark.parametrize("flaw_probability", [1.0, 0.1])
+@pytest.mark.parametrize(
+    ("finding", "likelihood"),
+    [
+        ({"outcome": "survived"}, lambda size: 1.0),
+        ({"outcome": "no_detection", "pod": POD, "false_call_rate": 0.1}, lambda size: 0.9 * math.exp(-size / 4)),
+        ({"outcome": "detected", "pod": POD, "false_call_rate": 0.1}, lambda size: 1 - 0.9 * math.exp(-size / 4)),
+    ],
+)
+def test_findings_without_a_size_meet_quadrature(finding, likelihood, flaw_probability):
+    changes = {"crack.probability": flaw_probability, "method": {"seed": 1, "target_cov": 0.02}}
+    result = run(request([finding | {"at": 9e4}], 7.5, **changes))
+    assert_meets(result, by_quadrature(likelihood, 9e4, 7.5, flaw_probability))
+
+
+def test_a_repair_keeps_what_was_learnt_of_the_rate():
+    findings = measured([2e4, 4e4])
+    growth = size_given(findings, 6e4).mean() - size_given(findings, 0).mean()
+    result = run(request([*findings, {"at": 4e4, "outcome": "repaired", "size": 4.0}], 7.8))
+    design = np.array([[1, 2e4], [1, 4e4]])
+    variance = np.linalg.inv(np.diag([1 / FLAW.var(), 1 / RATE.var()]) + design.T @ design / 0.05**2)[1, 1]
+    assert_meets(result, stats.norm.sf(3.8, growth, 6e4 * math.sqrt(variance)))
+
+
+def test_a_replacement_starts_from_the_prior():
+    findings = [*measured([2e4], rate=6e-5), {"at": 2e4, "outcome": "replaced"}]
+    assert_meets(run(request(findings, 8.0)), size_given([], 8e4).sf(8.0))
+
+
+def test_usage_so_far_may_differ_from_the_future_load():
+    """With m = 3, 80,000 cycles at half the range count as 10,000."""
+    mild = {"type": "constant", "range": 40, "ratio": 0}
+    fixed = {"load.range": 80, "method": {"name": "form"}}
+    used = run(case("far-tail", fixed | {"cycles": 8e5, "usage": [{"until": 8e4, "load": mild}]}))
+    assert used.beta == pytest.approx(run(case("far-tail", fixed | {"cycles": 7.3e5})).beta, abs=1e-3)
+
+
+def test_findings_far_from_the_model_get_a_warning():
+    assert "findings_unlikely" in codes(run(request(measured([2e4, 4e4], rate=9e-5), 12.0)))
+
+
+def test_findings_that_no_part_would_show_are_refused():
+    with pytest.raises(InputError) as caught:
+        run(request([{"at": 9e4, "outcome": "survived"}], 1.0))
+    assert caught.value.field == "inspections"

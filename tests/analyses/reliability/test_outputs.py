@@ -1,0 +1,47 @@
+import itertools
+import math
+
+import numpy as np
+import pytest
+
+from tests.analyses.reliability.closed_form import life, request
+from tests.support import case, run
+
+
+@pytest.mark.parametrize("name", ["auto", "subset", "monte_carlo"])
+def test_the_curve_holds_the_closed_form_in_its_band_far_below_p_f(name):
+    curve = run(request(1e-2, {"method": {"name": name, "seed": 1}, "outputs.curve_decades": 5})).curve
+    exact = life().cdf([point.cycles for point in curve])
+    assert exact[0] < 1e-6
+    assert np.mean([point.ci95[0] <= p_f <= point.ci95[1] for point, p_f in zip(curve, exact, strict=True)]) >= 0.7
+    assert [point.p_f for point in curve] == pytest.approx(exact, rel=0.5)
+
+
+def test_forms_curve_and_hazard_rate_are_exact_for_a_flat_boundary():
+    curve = run(request(0.2, {"method": {"name": "form"}})).curve
+    assert [point.p_f for point in curve] == pytest.approx(life().cdf([point.cycles for point in curve]), rel=5e-3)
+    for before, point in itertools.pairwise(curve):
+        exact = (life().logsf(before.cycles) - life().logsf(point.cycles)) / (point.cycles - before.cycles)
+        assert point.hazard_rate == pytest.approx(exact, rel=0.01)
+
+
+def test_the_curve_is_given_where_it_is_asked_for():
+    times = life().ppf([1e-5, 1e-4, 1e-3]).tolist()
+    curve = run(request(1e-3, {"outputs.curve_cycles": times})).curve
+    assert [point.cycles for point in curve] == times
+    assert [point.p_f for point in curve] == pytest.approx([1e-5, 1e-4, 1e-3], rel=0.35)
+
+
+def test_life_quantiles_reach_into_the_tail_and_beyond_the_service_life():
+    probabilities = [1e-8, 1e-3, 0.5, 0.99]
+    rows = run(request(1e-4, {"outputs.life_quantiles": probabilities})).life_quantiles
+    assert [row.cycles for row in rows] == pytest.approx(life().ppf(probabilities), rel=0.03)
+    assert all(row.ci95[0] < row.cycles < row.ci95[1] for row in rows)
+
+
+def test_crack_sizes_are_those_of_the_survivors():
+    """The flaw is 2 mm plus an exponential millimetre, and grows by 1 mm in 20,000 cycles."""
+    start, end = run(case("constant-rate", {"outputs.crack_size_at": [0, 1e5], "method": {"seed": 1}})).crack_sizes
+    assert (start.size.mean, start.size.quantiles["0.5"]) == pytest.approx((3, 2 + math.log(2)), rel=0.01)
+    assert end.failed == pytest.approx(math.exp(-3), rel=0.1)
+    assert end.size.mean == pytest.approx(8 - 3 / math.expm1(3), rel=0.005)
