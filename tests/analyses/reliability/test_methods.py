@@ -124,3 +124,9 @@ def test_a_duration_counts_in_the_loads_own_unit():
 )
 def test_what_cannot_be_honoured_is_refused(changes, field):
     assert field in refusals(case("far-tail", changes))
+
+
+def test_lives_that_hardly_scatter_are_integrated_finely_enough():
+    narrow = {"growth.c.std": 1e-15, "load.range.std": 0.004}
+    result = run(case("far-tail", narrow | {"cycles": float(life(narrow).ppf(1e-6)), "method": {"target_cov": 0.02}}))
+    assert result.p_f == pytest.approx(1e-6, rel=3.5 * result.cov)

@@ -9,7 +9,7 @@ from beachmark.schemas.kinds.reliability import ReliabilityRequest, ReliabilityR
 from beachmark.schemas.methods import Approximation, Sampling
 from beachmark_engine.analyses.reliability import curve, derivatives, distributions, sensitivity
 from beachmark_engine.analyses.reliability.methods import estimate_by_method
-from beachmark_engine.analyses.reliability.run import Run, start_run
+from beachmark_engine.analyses.reliability.run import Run, finer_run, start_run
 from beachmark_engine.arrays import Array
 from beachmark_engine.context import Context
 from beachmark_engine.errors import InputError
@@ -30,6 +30,9 @@ def analyse(request: ReliabilityRequest, context: Context) -> ReliabilityResult:
 
     estimate = estimate_by_method(run)
     evaluations = run.problem.evaluations
+    if finer := finer_run(run, estimate):
+        run, estimate = finer, estimate_by_method(finer)
+        evaluations += run.problem.evaluations
     _warn_of_doubts(run, estimate)
     # What follows is bounded by itself, and is not held to the budget of p_F.
     run.problem.max_evaluations = 2**62

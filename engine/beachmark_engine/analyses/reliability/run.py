@@ -4,15 +4,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from beachmark.schemas.findings import Measured
 from beachmark.schemas.kinds.reliability import ReliabilityRequest
 from beachmark.schemas.methods import Approximation, Sampling
 from beachmark_engine.context import Context
 from beachmark_engine.errors import InputError
-from beachmark_engine.parts.limit_state import SAMPLING_TOLERANCE, SEARCH_TOLERANCE, LimitState
+from beachmark_engine.parts.limit_state import LIFE, SAMPLING_TOLERANCE, SEARCH_TOLERANCE, LimitState
 from beachmark_engine.parts.service import flaw_probability
+from beachmark_engine.probability.estimate import Estimate
 from beachmark_engine.probability.monte_carlo import Draw, plain_draws
 from beachmark_engine.probability.posterior import Impossible, Posterior, posterior
 from beachmark_engine.probability.problem import Problem
+
+_FINEST_TOLERANCE = 1e-9
 
 
 @dataclass(frozen=True)
@@ -49,11 +53,20 @@ class Run:
         return not self.context.out_of_time()
 
 
-def start_run(request: ReliabilityRequest, horizon: float, generator: np.random.Generator, context: Context) -> Run:
+def start_run(
+    request: ReliabilityRequest,
+    horizon: float,
+    generator: np.random.Generator,
+    context: Context,
+    tolerance: float = SAMPLING_TOLERANCE,
+) -> Run:
     method = request.method
     target_cov, budget = (method.target_cov, method.max_evaluations) if isinstance(method, Sampling) else (0.05, None)
-    precise = isinstance(method, Approximation) or target_cov < 0.005
-    limit_state = LimitState(request, horizon, context, SEARCH_TOLERANCE if precise else SAMPLING_TOLERANCE)
+    if isinstance(method, Approximation) or target_cov < 0.005:
+        tolerance = min(tolerance, SEARCH_TOLERANCE)
+    sharpness = [finding.sizing_std / finding.size for finding in request.inspections if isinstance(finding, Measured)]
+    tolerance = max(min([tolerance, *(share / 300 for share in sharpness)]), _FINEST_TOLERANCE)
+    limit_state = LimitState(request, horizon, context, tolerance)
     problem = limit_state.problem(context.stage(0, 0.9), budget or getattr(method, "samples", None))
     given = None
     if request.inspections:
@@ -66,3 +79,13 @@ def start_run(request: ReliabilityRequest, horizon: float, generator: np.random.
             problem.max_evaluations = problem.evaluations + samples
     flawed = flaw_probability(request, given.evidence if given else 1.0)
     return Run(request, limit_state, problem, generator, context, given, flawed)
+
+
+def finer_run(run: Run, estimate: Estimate) -> Run | None:
+    """If lives scatter so little that the integrator's error would show in p_F."""
+    if not estimate.failures or not run.problem.dimension or run.context.out_of_time():
+        return None
+    shortfall = 1 - float(estimate.failures.shares @ estimate.failures.outputs[:, LIFE]) / run.horizon
+    if shortfall > 100 * run.limit_state.tolerance:
+        return None
+    return start_run(run.request, run.horizon, run.generator, run.context, shortfall / 300)
