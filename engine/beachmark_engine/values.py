@@ -25,6 +25,8 @@ class Study:
     context: Context
     horizon: float = math.inf
     """The cycles up to which a random history must be drawn."""
+    waking_cycles: float | None = None
+    """In which the typical flaw doubles just above the threshold. The first model sets it; blocks must resolve it."""
     read: set[str] = field(default_factory=set)
     """The inputs that some builder asked for."""
     latent: dict[str, int] = field(default_factory=dict)

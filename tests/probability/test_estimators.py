@@ -92,7 +92,8 @@ def test_twenty_samples_a_level_give_a_wide_error_bar_and_no_answer():
 
 
 @pytest.mark.parametrize(
-    ("method", "beta"), [*((method, 4.5) for method in RARE_EVENT_METHODS), *((method, 1.5) for method in PLAIN_METHODS)]
+    ("method", "beta"),
+    [*((method, 4.5) for method in RARE_EVENT_METHODS), *((method, 1.5) for method in PLAIN_METHODS)],
 )
 def test_the_reported_cov_is_the_scatter_over_seeds(method, beta):
     def margin(u):

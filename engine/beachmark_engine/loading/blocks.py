@@ -13,7 +13,7 @@ from scipy import special
 from beachmark_engine.arrays import Array
 from beachmark_engine.native.compiler import compiled
 
-_HERMITE_TERMS = 200
+_HERMITE_TERMS, _MOST_BY_DEFAULT = 200, 512
 _ROUGHNESS = 0.2
 """The variance within a short block, for each correlation length that it spans.
 
@@ -21,7 +21,21 @@ About a block's mean it is 1/3. W is rougher than such means, which leaves this 
 """
 
 
-def block_count(lengths: float) -> int:
+def longest_block(correlation_length: float, waking_cycles: float) -> float:
+    """That resolves how a severe spell wakes a dormant crack, if a single spell can."""
+    if correlation_length < waking_cycles / 20:
+        return math.inf
+    return max(waking_cycles / 2, 1e-4 * correlation_length, 1.0)
+
+
+def block_count(horizon: float, correlation_length: float, waking_cycles: float) -> int:
+    to_wake = horizon / longest_block(correlation_length, waking_cycles)
+    # In few steps, so that a small change of an input seldom changes the blocks.
+    to_wake = min(2 ** math.ceil(math.log2(max(to_wake, 1))), _MOST_BY_DEFAULT)
+    return max(_count_for_variance(horizon / correlation_length), int(to_wake))
+
+
+def _count_for_variance(lengths: float) -> int:
     """For a life of this many correlation lengths."""
     if lengths <= 4:
         return max(16, math.ceil(25 * lengths))

@@ -11,9 +11,8 @@ from beachmark.schemas.growth.tabulated import MasterCurve
 from beachmark.schemas.part import CrackedPart
 from beachmark_engine.context import Context
 from beachmark_engine.fracture import frame as f
-from beachmark_engine.fracture.integrator import run_pieces
 from beachmark_engine.fracture.model import Model
-from beachmark_engine.native.plugins import Linked
+from beachmark_engine.parts.law_probe import rate_and_threshold
 from beachmark_engine.parts.law_tables import warn_if_typical_life_leaves_tables
 from beachmark_engine.values import Values
 
@@ -65,21 +64,10 @@ def warn_of_unit_slips(model: Model, values: Values) -> None:
     stress = float(np.median(model.loading.typical_cycle[0] * frame[f.NOMINAL_STRESS]))
     if stress and not 0.5 <= stress <= 3e3:
         slip("load", f"A typical cycle has a stress range of {stress:.3g} MPa.")
-    rate = _rate_at(model, state.memory, _USUAL_DELTA_K)
+    rate = rate_and_threshold(model.law, model.body, model.count, _USUAL_DELTA_K, 0.005)[0]
     if rate and not _USUAL_RATES[0] <= rate <= _USUAL_RATES[1]:
         slip("growth", f"The law gives {rate:.3g} m/cycle at ΔK = 10 MPa·√m, where metals have 1e-9 to 1e-6.")
     warn_if_typical_life_leaves_tables(model, values.study)
-
-
-def _rate_at(model: Model, memory: dict[str, np.ndarray], delta_k: float) -> float:
-    linked = Linked([model.law.piece], memory, model.count)
-    linked.parameters[linked.varying_rows, 0] = linked.varying[:, 0]
-    frame = f.new_frame(len(model.body.sizes), False)
-    frame[f.DELTA_K], frame[f.K_MAX], frame[f.DEPTH], frame[f.PEAK_STRESS] = delta_k, delta_k, 0.005, 80.0
-    for row, scheduled in model.law.schedule.rows.items():
-        frame[row] = scheduled[0, 0]
-    run_pieces(linked.nodes, frame, 1)
-    return float(frame[f.RATE, 0])
 
 
 def warn_of_validity(limits: Iterable[str], outside: int, share: float, context: Context) -> None:

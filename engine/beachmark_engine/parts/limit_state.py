@@ -18,10 +18,15 @@ SAMPLING_TOLERANCE, SEARCH_TOLERANCE = 1e-4, 1e-6
 
 class LimitState:
     def __init__(
-        self, part: RandomPart, horizon: float, context: Context, tolerance: float = SAMPLING_TOLERANCE
+        self,
+        part: RandomPart,
+        horizon: float,
+        context: Context,
+        tolerance: float = SAMPLING_TOLERANCE,
+        waking_cycles: float | None = None,
     ) -> None:
         self.part, self.horizon, self.context, self.tolerance = part, horizon, context, tolerance
-        self.population = Population(part, part.correlations, Study(part.units, context, horizon))
+        self.population = Population(part, part.correlations, Study(part.units, context, horizon, waking_cycles))
         built: list[Model] = []
 
         def first_use(values: Values) -> None:
@@ -31,6 +36,12 @@ class LimitState:
 
         self.typical_values = self.population.discover(first_use)
         self.typical_model = built[0]
+
+    @property
+    def has_history(self) -> bool:
+        """Whether the order of the cycles matters. It is followed for the service life, and averaged beyond."""
+        drawn = any(group.stop - group.start > 1 for group in self.population.latent.values())
+        return drawn or self.typical_model.loading.integrator is not None
 
     def service(self, scores: Array) -> Service:
         """These parts, just after the last finding."""

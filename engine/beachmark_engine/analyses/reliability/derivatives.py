@@ -169,8 +169,9 @@ def _by_boundary(run: Run, estimate: Estimate, failures: Cloud | None, path: str
 
 
 def _changed(run: Run, path: str, value: float) -> LimitState:
-    quiet = replace(run.context, warnings=[])
-    return LimitState(with_value(run.request, path, value), run.horizon, quiet, run.limit_state.tolerance)
+    """With the same blocks, so that scores keep their meaning."""
+    quiet, waking = replace(run.context, warnings=[]), run.limit_state.population.study.waking_cycles
+    return LimitState(with_value(run.request, path, value), run.horizon, quiet, run.limit_state.tolerance, waking)
 
 
 def _kept(run: Run, other: LimitState, failures: Cloud) -> tuple[float, float]:

@@ -36,7 +36,7 @@ def life_quantiles(run: Run) -> list[LifeQuantile]:
         return []
     found, longer = _lives(run, probabilities), run
     # A history is drawn only up to the horizon, so a longer life needs a longer one.
-    has_history = any(group.stop - group.start > 1 for group in run.limit_state.population.latent.values())
+    has_history = run.limit_state.has_history
     for _ in range(6 if has_history else 0):
         beyond = [p for p in probabilities if found[p][1] > longer.horizon and p < run.flawed]
         if not beyond or not run.in_time_for("outputs.life_quantiles"):

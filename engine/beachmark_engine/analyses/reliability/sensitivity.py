@@ -87,7 +87,7 @@ def sobol(run: Run) -> list[SobolIndex]:
             run.context.warn("life_capped", message, "outputs.sobol")
         return np.log(np.clip(lives, 1.0, longest))
 
-    if population.study.histories:
+    if run.limit_state.has_history:
         message = "Beyond the service life a load history goes on at its average, so its Sobol index is approximate."
         run.context.warn("history_averaged", message, "outputs.sobol")
     found = sobol_indices(log_life, run.problem.dimension, groups, run.affordable(30_000), run.generator)

@@ -58,8 +58,15 @@ def _plan_blocks(spec: ProcessLoad, values: Values, needs_peaks: bool) -> _Block
     memory, horizon, midpoint = spec.correlation_length, values.study.horizon, spec.discretization == "midpoint"
     if memory == 0 and not midpoint:
         return _Blocks(0, math.inf, False, k.RANDOM_PEAKS if needs_peaks else k.NO_PEAKS)
-    chosen = _THESIS_BLOCK if midpoint else max(horizon / blocks.block_count(horizon / memory), 1.0)
+    waking = values.study.waking_cycles or math.inf
+    chosen = _THESIS_BLOCK if midpoint else max(horizon / blocks.block_count(horizon, memory, waking), 1.0)
     length = spec.block_length or chosen
+    if not midpoint and length > 2 * (longest := blocks.longest_block(memory, waking)):
+        message = (
+            f"One severe spell can wake this crack within a block of {length:.3g} cycles, so p_F may be off by tens of"
+            f" percent or more. Compare with a shorter block_length, down to {longest:.2g}."
+        )
+        values.study.context.warn("coarse_blocks", message, values.path("block_length"))
     count = math.ceil(horizon / length - 1e-9)
     if count > _MOST_BLOCKS:
         message = f"This makes {count:,} blocks, and {_MOST_BLOCKS:,} is the limit. Give a longer block_length."
@@ -76,12 +83,20 @@ def _schedule(spec: ProcessLoad, plan: _Blocks, values: Values) -> Schedule:
     blocks.autoregress(np.ascontiguousarray(values.scores("range", plan.count)), correlation, scores)
     scores[:, -1], variances[:, -1] = scores[:, :-1].mean(axis=1), scores[:, :-1].var(axis=1)
     rows = {k.BLOCK_SCORE: scores, k.BLOCK_VARIANCE: variances}
-    if plan.peaks == k.SCHEDULED_PEAKS:
-        held = spec.discretization == "midpoint"
-        rows[k.PEAK_SCORE] = scores if held else blocks.peak_scores(scores, spec.correlation_length, plan.length)
     ends = np.append(plan.length * np.arange(1, plan.count + 1), math.inf)
     ends[-2] = max(ends[-2], values.study.horizon)
-    return Schedule(ends, rows)
+    if plan.peaks != k.SCHEDULED_PEAKS:
+        return Schedule(ends, rows)
+    if plan.hold_one_range:
+        return Schedule(ends, rows | {k.PEAK_SCORE: scores})
+    peaks = blocks.peak_scores(scores, spec.correlation_length, plan.length)
+    if plan.length < spec.correlation_length / 10:
+        return Schedule(ends, rows | {k.PEAK_SCORE: peaks})
+    # A peak comes in the middle of its block on average, and must not meet the crack at the block's end.
+    halves = np.repeat(peaks, 2, axis=1)[:, :-1]
+    halves[:, 1::2] = np.minimum(peaks[:, :-1], np.roll(peaks[:, :-1], -1, axis=1))
+    half_ends = np.sort(np.append(ends, plan.length * (np.arange(plan.count) + 0.5)))
+    return Schedule(ends, rows).joined(Schedule(half_ends, {k.PEAK_SCORE: halves}))
 
 
 def _table(spec: ProcessLoad, plan: _Blocks, exponent: float, steady: bool, values: Values) -> Array:
