@@ -47,6 +47,7 @@ with Client() as client:
     uncertain = pipe([*depths], [*gaps], lognormal(1, 0.3)) | {
         "cycles": SERVICE_LIFE,
         "method": QUICK,
+        "outputs": {"curve_decades": 1},
     }
     risk = client.run(ReliabilityRequest.model_validate(uncertain))
     print(f"p_F within {SERVICE_LIFE:,} cycles: {risk.p_f:.2e} (cov {risk.cov:.2f})")

@@ -90,3 +90,12 @@ def test_the_service_lists_presets_and_runs_a_request_that_names_one(client):
 def test_the_service_wants_all_four_units_or_none(service_url):
     answer = httpx.get(f"{service_url}/v1/materials", params={"length": "mm", "stress": "MPa"}, trust_env=False)
     assert (answer.status_code, [error["field"] for error in answer.json()["errors"]]) == (422, ["sif", "rate"])
+
+
+def test_a_sweep_over_presets_takes_each_ones_own_values():
+    brittle = {"failure": {"fracture": "toughness"}, "growth__name": "steel_api_5l_b"}
+    names = ["steel_e355", "titanium_rotor"]
+    axes = [{"path": "material.preset", "values": names}]
+    swept = run({"kind": "sweep", "request": of_preset(names[0], **brittle), "axes": axes})
+    sizes = [(toughness * 0.9 / 100) ** 2 / math.pi for toughness in (39.2, 64.5)]
+    assert [point.outputs["final_size"] for point in swept.points] == pytest.approx(sizes)
