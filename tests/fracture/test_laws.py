@@ -5,7 +5,7 @@ import pytest
 from scipy import integrate
 
 from beachmark_engine.errors import InputError
-from tests.fracture.probes import law_at, life
+from tests.fracture.probes import batch_and_single_lives, law_at, life
 from tests.support import codes, refusals, run
 
 TOUGH = {"toughness": 60}
@@ -171,3 +171,10 @@ def test_a_closed_crack_does_not_grow(growth):
 )
 def test_a_law_that_cannot_work_is_refused(changes, field):
     assert list(refusals(life(**changes))) == [field]
+
+
+def test_sampled_lives_keep_their_accuracy_where_a_master_curve_bends():
+    growth = {"law": "master_curve", "table": {"columns": {"cycles": [0, 1e5, 2e5], "size": [0.001, 0.011, 0.031]}}}
+    sizes = np.linspace(0.001, 0.01, 20)
+    together, _ = batch_and_single_lives(life(growth=growth), {"crack.size": sizes}, every=1)
+    assert together == pytest.approx(1.45e5 - 1e7 * (sizes - 0.001), rel=2e-4)

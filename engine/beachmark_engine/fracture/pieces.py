@@ -78,6 +78,8 @@ class Law:
     """Whether `THRESHOLD` depends on the ratio alone, and not on the size of the cycle."""
     schedule: Schedule = field(default_factory=Schedule)
     spans: Sequence[Span] = ()
+    loosest_tolerance: float = math.inf
+    """For a rate that jumps."""
 
 
 @dataclass(frozen=True)

@@ -134,4 +134,4 @@ def _read_master_curve(spec: MasterCurve, values: Values) -> Array:
 def _master_curve(spec: MasterCurve, values: Values) -> Law:
     table = values.once("curve", lambda: _read_master_curve(spec, values))
     span = Span(values.path("table"), "size", float(table[1]), float(table[int(table[0])]))
-    return Law(Piece(master_curve, [np.log(values["factor"])], table), 0.0, spans=[span])
+    return Law(Piece(master_curve, [np.log(values["factor"])], table), 0.0, spans=[span], loosest_tolerance=1e-6)
