@@ -28,7 +28,6 @@ def life(changes=None):
     m, start, end = given["growth.m"], given["crack.size"] / 1000, given["failure.critical_size"] / 1000
     factor = given["geometry.factor"] * math.sqrt(math.pi)
     integral = (start ** (1 - m / 2) - end ** (1 - m / 2)) / (m / 2 - 1) / factor**m
-    )
     (c_mu, c_sigma), (range_mu, range_sigma) = (
         logarithm(given[f"{name}.mean"], given[f"{name}.std"]) for name in ("growth.c", "load.range")
     )
