@@ -6,7 +6,7 @@ from typing import Any
 
 from beachmark.schemas.jobs import FieldError
 
-_DISCRIMINATORS = ("kind", "type", "dist", "law", "name", "outcome", "model")
+_DISCRIMINATORS = ("kind", "type", "dist", "law", "name", "outcome", "model", "action")
 _UNITS_EXAMPLE = '{"length": "mm", "stress": "MPa", "sif": "MPa*sqrt(m)", "rate": "m/cycle"}'
 
 

@@ -5,6 +5,7 @@ from typing import Annotated
 from pydantic import Field
 
 from beachmark.schemas.loads.counted import HistoryLoad, MarkovLoad, RainflowMatrixLoad, SpectrumLoad
+from beachmark.schemas.loads.flights import FlightPeaksLoad
 from beachmark.schemas.loads.missions import MissionsLoad
 from beachmark.schemas.loads.multiaxial import MultiaxialLoad
 from beachmark.schemas.loads.stationary import ConstantLoad, ProcessLoad
@@ -17,6 +18,7 @@ Load = Annotated[
     | RainflowMatrixLoad
     | MarkovLoad
     | MissionsLoad
+    | FlightPeaksLoad
     | MultiaxialLoad,
     Field(discriminator="type"),
 ]
