@@ -93,7 +93,7 @@ def _curve(request: LifeRequest, values: Values, final_size: float) -> list[Grow
     sizes[-1] = np.inf
     replace(model, critical_size=np.minimum(sizes, model.critical_size)).advance(state)
     points = _points(request, model, state, values)
-    return [point for index, point in enumerate(points) if state.failed[index] and point not in points[:index]]
+    return list(dict.fromkeys(point for index, point in enumerate(points) if state.failed[index]))
 
 
 def _points(request: LifeRequest, model: Model, state: State, values: Values) -> list[GrowthPoint]:
