@@ -18,6 +18,8 @@ def with_examples(openapi):
     openapi, request = copy.deepcopy(openapi), case("life-surface-fad")
     for path, body in {"/v1/jobs": request, "/v1/validate": request, "/v1/batches": {"requests": [request]}}.items():
         openapi["paths"][path]["post"]["requestBody"]["content"]["application/json"]["example"] = body
+    table = openapi["paths"]["/v1/datasets"]["post"]["requestBody"]["content"]["application/octet-stream"]
+    table["example"] = "time,stress\n0,10\n1,90\n2,20\n"
     return openapi
 
 
@@ -26,10 +28,7 @@ def test_schemathesis_finds_nothing(api, openapi, tmp_path):
     command = [Path(sys.executable).with_name("schemathesis"), "--no-color"]
     command += ["--config-file", Path(__file__).with_name("schemathesis.toml"), "run", "openapi.json"]
     command += ["--url", str(api.base_url), "--header", f"Authorization: {api.headers['Authorization']}"]
-    job = api.post("/v1/jobs", json=case("constant-rate")).json()
-    dataset = api.post("/v1/datasets", content=b"time,stress\n0,10\n1,90\n2,20\n").json()
-    known = {"JOB_ID": job["id"], "DATASET_ID": dataset["id"]}
-    done = subprocess.run(command, cwd=tmp_path, env=os.environ | known | {"PYTHONHASHSEED": "0"})
+    done = subprocess.run(command, cwd=tmp_path, env=os.environ | {"PYTHONHASHSEED": "0"})
     assert done.returncode == 0
 
 
