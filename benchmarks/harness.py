@@ -28,6 +28,11 @@ class Figure:
     met: bool = True
 
 
+def reference_case(name: str) -> Any:
+    """Its `request` and what is `expected`."""
+    return json.loads((ROOT / "tests" / "cases" / f"{name}.json").read_text(encoding="utf-8"))
+
+
 def cpu_seconds(work: Callable[[], object], repeats: int = 3) -> float:
     """The least of several runs."""
     times = []

@@ -7,7 +7,6 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from beachmark.schemas.base import join
 from beachmark.schemas.units import Units
 from beachmark_engine.arrays import Array
 from beachmark_engine.context import Context
@@ -47,19 +46,19 @@ class Values:
     prefix: str = ""
 
     def path(self, name: str = "") -> str:
-        return join(self.prefix, name)
+        return f"{self.prefix}.{name}" if self.prefix and name else self.prefix or name
 
     def at(self, name: str) -> "Values":
         """The same, seen from a part of the request."""
-        return replace(self, prefix=self.path(name))
+        return Values(self.study, self.count, self.by_path, self.latent, self.path(name))
 
     @property
     def root(self) -> "Values":
         return replace(self, prefix="")
 
     def __getitem__(self, name: str) -> Value:
-        self.study.read.add(self.path(name))
-        return self.by_path[self.path(name)]
+        self.study.read.add(path := self.path(name))
+        return self.by_path[path]
 
     def get(self, name: str, default: Value) -> Value:
         return self[name] if self.path(name) in self.by_path else default

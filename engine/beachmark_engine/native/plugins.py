@@ -87,13 +87,13 @@ class Linked:
         ordered = _children_first(pieces)
         values = [memory[p.name] if isinstance(p, Memory) else p for piece in ordered for p in piece.parameters]
         self.parameters = rows(len(values))
-        self.varying_rows = np.array([row for row, value in enumerate(values) if np.ndim(value)], dtype=np.int64)
+        varies = [not isinstance(value, float) and np.ndim(value) > 0 for value in values]
+        self.varying_rows = np.flatnonzero(varies)
         self.varying = np.empty((len(self.varying_rows), samples))
         """For each of `varying_rows`, every sample's value: a kernel copies it to the lane that takes the sample."""
         for index, row in enumerate(self.varying_rows):
             self.varying[index] = values[row]
-        for row, value in enumerate(values):
-            self.parameters[row] = 0.0 if np.ndim(value) else value
+        self.parameters.T[:] = [0.0 if varied else value for varied, value in zip(varies, values, strict=True)]
         self._tables = [np.ascontiguousarray(piece.table, dtype=float) for piece in ordered]
         self._nodes: dict[Piece, Integers] = {}
         start = self.parameters.ctypes.data

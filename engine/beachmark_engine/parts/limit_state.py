@@ -62,7 +62,7 @@ class LimitState:
         return np.column_stack([margin, service.log_likelihood, state.life, state.mode, state.outside, share, sizes])
 
     def problem(self, context: Context, max_evaluations: int | None = None) -> Problem:
-        cost = self._cost()
+        cost = self._cost() * (30 if self.typical_model.body.loosest_tolerance < np.inf else 1)
         budget = max_evaluations or int(np.clip(1e8 / cost, 5e4, 3e7))
         excursions = self.population.excursions()
         return Problem(self, self.population.dimension, bool(self.part.inspections), excursions, cost, budget, context)

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from beachmark_engine.probability import importance
-from beachmark_engine.probability.design_points import design_points
+from beachmark_engine.probability.design_points import design_points, unit
 from beachmark_engine.probability.estimate import Estimate
 from beachmark_engine.probability.lines import line_sampling
 from beachmark_engine.probability.monte_carlo import by_ratio, monte_carlo, plain_draws
@@ -77,11 +77,13 @@ def auto(
 
 
 def with_design_point(problem: Problem, estimate: Estimate) -> Estimate:
-    """Searched from the likeliest failure that was drawn."""
+    """Searched from the failures around the likeliest one that was drawn."""
     if estimate.design_points or not estimate.failures or problem.has_likelihood or problem.excursions:
         return estimate
     scores = estimate.failures.scores
-    points = design_points(problem, scores[np.argmin((scores**2).sum(axis=1))])
+    likeliest = scores[np.argmin((scores**2).sum(axis=1))]
+    around = estimate.failures.shares * (scores @ likeliest >= 0.8 * likeliest @ likeliest)
+    points = design_points(problem, np.linalg.norm(likeliest) * unit(around @ scores))
     return replace(estimate, design_points=[point for point in points if point.converged])
 
 
