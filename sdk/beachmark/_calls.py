@@ -14,7 +14,7 @@ import httpx
 from pydantic import BaseModel
 
 from beachmark._transport import Call
-from beachmark.errors import JobCancelled, JobFailed, WaitTimeout
+from beachmark.errors import BeachmarkError, JobCancelled, JobFailed, WaitTimeout
 from beachmark.schemas.jobs import Job, JobBatch, JobSummary, Status
 from beachmark.schemas.kinds import parse_result
 from beachmark.schemas.request import Request, Result
@@ -69,7 +69,10 @@ def listing(
 
 
 def read_job(response: httpx.Response) -> Job[Any]:
-    data = response.json()
+    try:
+        data = response.json()
+    except ValueError:
+        raise BeachmarkError(f"The answer from {response.url} is not a job. Is that the service's address?") from None
     return Job[Any].model_validate(data | {"result": data["result"] and parse_result(data["result"])})
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from beachmark.schemas.base import walk
+from beachmark.schemas.base import join, walk
 from beachmark.schemas.field_errors import field_error, field_errors
 from beachmark.schemas.jobs import FieldError
 from beachmark.schemas.kinds import parse_request
@@ -16,6 +16,10 @@ from beachmark.schemas.request import Request, Result
 from beachmark.schemas.tables import InlineTable
 from beachmark_service.problems import invalid
 from beachmark_worker.settings import Settings
+
+_BUDGETS = ("samples", "max_evaluations")
+_USUAL_EVALUATIONS = 10_000
+"""What an analysis is reckoned to take when it names no budget."""
 
 
 @dataclass(frozen=True)
@@ -65,5 +69,10 @@ def _excesses(request: Request[Result], settings: Settings) -> Iterator[tuple[st
             yield path, f"The table has {rows:,} rows; inline, the limit is {settings.max_table_rows:,}. Upload it."
     if (variables := len(random_paths(request))) > settings.max_variables:
         yield "", f"The request has {variables} random inputs, and the limit is {settings.max_variables}. Fix some."
+    budgets = [(getattr(node, name, None), join(path, name)) for path, node in walk(request) for name in _BUDGETS]
+    budget, path = max(((size, path) for size, path in budgets if isinstance(size, int)), default=(0, ""))
+    if (work := request.repeats() * max(budget, _USUAL_EVALUATIONS)) > settings.max_work:
+        advice = f"The job may take {work:.3g} evaluations, and the limit is {settings.max_work:.3g}. Ask for less."
+        yield path if budget > _USUAL_EVALUATIONS else "", advice
     if (request.deadline_seconds or 0) > settings.max_run_seconds:
         yield "deadline_seconds", f"This service runs a job for up to {settings.max_run_seconds:g} s. Ask for less."

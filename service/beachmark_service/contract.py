@@ -15,6 +15,16 @@ from beachmark.schemas.jobs import JobSummary, Problem
 from beachmark.schemas.kinds import any_request, any_result
 
 _CARRIER = "/schemas"
+_EXAMPLE = {
+    "kind": "reliability",
+    "units": {"length": "mm", "stress": "MPa", "sif": "MPa*sqrt(m)", "rate": "m/cycle"},
+    "geometry": {"type": "surface_crack_plate", "thickness": 20, "width": 1000},
+    "crack": {"size": {"dist": "lognormal", "mean": 1, "std": 0.5}, "aspect_ratio": 0.5},
+    "growth": {"law": "paris", "c": 6e-12, "m": 3},
+    "load": {"type": "constant", "range": 200, "ratio": 0.1},
+    "failure": {"critical_size": 15},
+    "cycles": 200_000,
+}
 
 
 def _content(schema: str) -> dict[str, Any]:
@@ -23,7 +33,9 @@ def _content(schema: str) -> dict[str, Any]:
 
 def body_of(schema: str) -> dict[str, Any]:
     """For a route's `openapi_extra`."""
-    return {"requestBody": {"required": True, "content": _content(schema)}}
+    content = _content(schema)
+    content["application/json"]["example"] = {"requests": [_EXAMPLE]} if schema == "BatchRequest" else _EXAMPLE
+    return {"requestBody": {"required": True, "content": content}}
 
 
 def answer_of(schema: str, description: str) -> dict[str, Any]:

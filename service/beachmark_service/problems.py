@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Mapping, Sequence
-from http import HTTPStatus
+from http import HTTPMethod, HTTPStatus
 from typing import Any
 
 from fastapi import FastAPI, Request, Response
@@ -10,6 +10,7 @@ from fastapi.exceptions import RequestValidationError
 from redis.exceptions import OutOfMemoryError, ResponseError
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
+from starlette.routing import Match
 
 from beachmark.schemas.field_errors import field_error
 from beachmark.schemas.jobs import FieldError, Problem
@@ -100,8 +101,17 @@ def _as_problem(error: Exception) -> ProblemError:
     return unavailable("store_unavailable", "The job store does not answer. Accepted jobs are kept; try again.")
 
 
-async def _answer(_: Request, error: Exception) -> Response:
-    return _as_problem(error).response()
+async def _answer(call: Request, error: Exception) -> Response:
+    response = _as_problem(error).response()
+    if response.status_code == HTTPStatus.METHOD_NOT_ALLOWED:
+        # The router names only the methods of the first route with this path.
+        response.headers["Allow"] = ", ".join(method for method in HTTPMethod if _has_route(call, method))
+    return response
+
+
+def _has_route(call: Request, method: str) -> bool:
+    scope = {"type": "http", "method": method, "path": call.scope["path"], "root_path": "", "headers": []}
+    return any(route.matches(dict(scope))[0] is Match.FULL for route in call.app.routes)
 
 
 def answer_errors_as_problems(app: FastAPI) -> None:

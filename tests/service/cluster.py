@@ -27,6 +27,7 @@ from tests.support import case, run
 ROOT = Path(__file__).parents[2]
 # A lease may run out by chance on a busy machine. Jobs then take another attempt, so there are plenty.
 QUICK = {"lease_seconds": 2, "max_attempts": 20, "concurrency": 2, "short_job_seconds": 1, "shutdown_seconds": 0.5}
+QUICK |= {"warm_up": False}
 _names = itertools.count()
 
 

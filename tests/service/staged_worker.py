@@ -6,17 +6,20 @@ act       `die`, `raise`, `refuse`, `nan`, `late` or `attach`
 parts     fan out into so many parts, named `NAME-0` and so on, and then `NAME-merge`
 """
 
+import json
 import os
 import signal
 import sys
 import time
 from pathlib import Path
 
+from beachmark.schemas.kinds import parse_request
 from beachmark_engine import analyses
 from beachmark_engine.errors import InputError, OutOfTime
 from beachmark_worker.__main__ import main
 
 STAGE = Path(sys.argv[1])
+WARM_UP = "life-center-toughness.json"
 real_run = analyses.run
 
 
@@ -68,6 +71,7 @@ def merge(request, outputs, context):
 
 
 if __name__ == "__main__":
+    real_run(parse_request(json.loads((Path(__file__).parents[1] / "cases" / WARM_UP).read_text())["request"]))
     analyses.fans_out = lambda request: "parts" in request.labels
     analyses.run, analyses.split, analyses.run_part, analyses.merge = run, split, run_part, merge
     sys.exit(main())

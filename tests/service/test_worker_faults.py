@@ -66,8 +66,12 @@ def test_a_whole_worker_is_killed_and_its_messages_are_lost(cluster):
         assert job.ended().result == expected()
 
 
-def test_a_rolling_update_hands_jobs_over_without_costing_an_attempt(cluster):
+def test_a_rolling_update_hands_jobs_over_without_costing_an_attempt(new_cluster):
+    cluster = new_cluster
+    cluster.settings |= {"lease_seconds": 30, "heartbeat_file": cluster.folder / "heartbeat"}
+    cluster.start(apis=1, workers=1)
     old = cluster.workers[-1]
+    until((cluster.folder / "heartbeat").exists)
     with cluster.stream():
         polite, deaf = cluster.stage(hold="polite"), cluster.stage(hold="deaf")
         until(lambda: cluster.redis.zcard(f"beachmark:slots:{old.logged('Worker (.*?) is ready')[1]}") == 2)

@@ -3,12 +3,14 @@
 import json
 import logging
 import math
+import re
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
 from pydantic import ValidationError
+from pydantic_core import to_json
 from redis import Redis
 
 from beachmark.schemas.base import join
@@ -28,6 +30,7 @@ from beachmark_worker.store.steps import Claim, Files, StepStore
 from beachmark_worker.watch import Watch
 
 log = logging.getLogger("beachmark.worker")
+_NOT_FINITE = re.compile(rb"NaN|Infinity")
 
 
 @dataclass(frozen=True)
@@ -85,7 +88,9 @@ class Runner:
             return lambda: self.store.fan_out(claim, _packed(None, context), parts, self._files(context, *parts))
         else:
             result = analyses.run(request, context)
-        for path in _not_finite(result.model_dump()):
+        fields = result.model_dump()
+        # The walk is slow beside a small job, so it only confirms what a search of the text suggests.
+        for path in _not_finite(fields) if _NOT_FINITE.search(to_json(fields, inf_nan_mode="constants")) else ():
             raise failures.JobFailure(failures.not_finite(path))
         document = result.model_dump_json()
         return lambda: self.store.succeed(claim, document, self._files(context, document))

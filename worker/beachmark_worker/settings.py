@@ -54,7 +54,7 @@ class Settings(BaseSettings):
     max_nesting: Annotated[int, Field(ge=8, le=200)] = 32
     max_table_rows: Size = 1_000_000
     max_variables: Size = 200
-    max_work: Annotated[float, Field(gt=0)] = 1e11
+    max_work: Annotated[float, Field(gt=0)] = 1e10
     max_batch_jobs: Size = 1000
     max_queued_jobs: Size = 50_000
     max_wait_seconds: Seconds = 60

@@ -42,11 +42,15 @@ class Worker:
         app.conf.update(celery_configuration(self._settings))
 
         def run_step() -> None:
-            self._run_step()
+            # A service manager signals every process at once. The main one decides when steps stop.
+            usual = signal.signal(signal.SIGTERM, lambda *_: None)
+            try:
+                self._run_step()
+            finally:
+                signal.signal(signal.SIGTERM, usual)
 
         app.task(name=RUN_STEP)(run_step)
         signals.setup_logging.connect(lambda **_: None, weak=False)
-        signals.worker_process_init.connect(self._on_fork)
         signals.worker_ready.connect(self._on_ready)
         signals.worker_shutting_down.connect(self._on_shutdown)
         # One process more than there are slots, so that a short job finds one free.
@@ -78,10 +82,6 @@ class Worker:
             return  # A sweep sends another message.
         if claim:
             self._runner.run(claim)
-
-    def _on_fork(self, **_: Any) -> None:
-        # A service manager signals every process at once. The main one decides when steps stop.
-        signal.signal(signal.SIGTERM, lambda *_: None)
 
     def _on_ready(self, **_: Any) -> None:
         log.info("Worker %s is ready, with %d slots", self._name, self._settings.concurrency)

@@ -50,7 +50,7 @@ class Watch:
         if self._stopped.is_set():
             raise Cancelled
         if math.isfinite(fraction):
-            self._progress = float(fraction)
+            self._progress = max(self._progress, float(fraction))
 
     def _run(self) -> None:
         while not self._done.wait(_BEAT_SECONDS):

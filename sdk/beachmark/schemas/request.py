@@ -41,5 +41,9 @@ class Request(Spec, Generic[ResultT_co]):
     deadline_seconds: Positive | None = None
     """Of running time. After it a sampling job returns what it has, marked unconverged."""
 
+    def repeats(self) -> int:
+        """How many times the job may spend its sampling budget, as a sweep does at each point."""
+        return 1
+
     def parse_result(self, data: object) -> ResultT_co:
         return cast(ResultT_co, self.result_type.model_validate(data))

@@ -43,3 +43,8 @@ def main() -> None:
         print(error, file=sys.stderr)
         is_input = isinstance(error, InvalidRequest | RequestFileError | SettingsError) or getattr(error, "errors", [])
         sys.exit(2 if is_input else 1)
+    except OSError as error:
+        if not error.filename:
+            raise
+        print(f"{error.filename}: {error.strerror}.", file=sys.stderr)
+        sys.exit(2)

@@ -61,7 +61,9 @@ def wait_with_bar(client: Client, job: Job[Any] | str) -> Job[Any]:
         row = bar.add_task("queued", total=1)
 
         def show(latest: JobSummary) -> None:
-            bar.update(row, completed=latest.progress, description=f"{latest.kind}: {latest.status}")
+            is_slow_start = latest.status == "running" and not latest.progress and (bar.tasks[0].elapsed or 0) > 6
+            hint = " (a model's first run compiles it)" if is_slow_start else ""
+            bar.update(row, completed=latest.progress, description=f"{latest.kind}: {latest.status}{hint}")
 
         return client.wait(job, on_progress=show)
 

@@ -1,22 +1,61 @@
 """Results as text for a terminal. `--json` has every figure."""
 
+import textwrap
 from collections.abc import Iterator
 from typing import Any
 
+from beachmark.schemas.kinds.reliability import ReliabilityResult
 from beachmark.schemas.request import Result
 
 _MOST_ROWS = 12
 _MOST_COLUMNS = 8
 _DEEPEST = 3
+_WIDTH = 100
+_BAR = 30
+_TOLD = {
+    *("p_f", "p_f_is_upper_bound", "cycles", "ci95", "cov", "beta", "converged", "method", "method_reason"),
+    *("evaluations", "failure_modes", "sensitivity"),
+}
+"""The fields of a reliability result that its headline stands for."""
 
 
 def print_result(result: Result) -> None:
     fields = result.model_dump(mode="json", exclude={"kind", "version", "seed", "warnings"})
     seed = "" if result.seed is None else f", seed {result.seed}"
     print(f"{result.kind} (Beachmark {result.version}{seed})\n")
-    print("\n".join(_fields(fields)))
+    if isinstance(result, ReliabilityResult):
+        print("\n".join(_reliability(result)))
+        fields = {name: value for name, value in fields.items() if name not in _TOLD and value is not None}
+    for line in _fields(fields):
+        print(line)
     for warning in result.warnings:
-        print(f"\nWarning [{warning.code}]{f' {warning.field}' if warning.field else ''}: {warning.message}")
+        text = f"Warning [{warning.code}]{f' {warning.field}' if warning.field else ''}: {warning.message}"
+        print(f"\n{textwrap.fill(text, _WIDTH, subsequent_indent='  ')}")
+
+
+def _reliability(result: ReliabilityResult) -> Iterator[str]:
+    below, above = ("< ", "> ") if result.p_f_is_upper_bound else ("", "")
+    given = f", given the findings up to {_cell(result.posterior.cycles)}" if result.posterior else ""
+    rows = [["p_F", f"{below}{result.p_f:.3e} within {_cell(result.cycles)} cycles{given}"]]
+    if result.ci95:
+        cov = "" if result.cov is None else f" (cov {result.cov:.1%})"
+        rows.append(["95% interval", f"{result.ci95[0]:.3e} to {result.ci95[1]:.3e}{cov}"])
+    if result.beta is not None:
+        rows.append(["beta", f"{above}{result.beta:.3f}"])
+    state = "converged" if result.converged else "NOT CONVERGED"
+    rows.append(["method", f"{result.method}, {result.evaluations:,} evaluations, {state}"])
+    if total := sum(result.failure_modes.values()):
+        modes = sorted(result.failure_modes.items(), key=lambda mode: -mode[1])
+        rows.append(["failure by", ", ".join(f"{mode} {p_f / total:.1%}" for mode, p_f in modes)])
+    yield from _aligned(rows)
+    if result.sensitivity:
+        yield "\nSensitivity (alpha is above 0 where more is worse)"
+        rows = [
+            [row.variable, f"{row.alpha: .3f}", f"{row.importance:6.1%}", "#" * round(_BAR * row.importance)]
+            for row in result.sensitivity
+        ]
+        yield from (f"  {line}" for line in _aligned([["variable", " alpha", " share", ""], *rows]))
+    yield ""
 
 
 def _cell(value: Any) -> str:
@@ -25,7 +64,7 @@ def _cell(value: Any) -> str:
     if isinstance(value, float):
         return f"{value:,.0f}" if 1e4 <= abs(value) < 1e10 else f"{value:.4g}"
     if isinstance(value, list):
-        return f"[{', '.join(map(_cell, value))}]" if _is_brief(value) else f"({len(value)} entries)"
+        return f"[{', '.join(map(_cell, value))}]" if _is_brief(value) else f"({len(value)} entries; see --json)"
     if isinstance(value, dict):
         given = {name: cell for name, cell in value.items() if cell is not None}
         return ", ".join(f"{name} {_cell(cell)}" for name, cell in given.items()) if _is_brief(given) else "..."
@@ -54,7 +93,10 @@ def _fields(fields: dict[str, Any], depth: int = 0) -> Iterator[str]:
 
 def _table(rows: list[dict[str, Any]]) -> Iterator[str]:
     names = [name for name in rows[0] if any(row.get(name) not in (None, [], {}) for row in rows)][:_MOST_COLUMNS]
-    lines = [names, *([_cell(row.get(name)) for name in names] for row in rows)]
+    return _aligned([names, *([_cell(row.get(name)) for name in names] for row in rows)])
+
+
+def _aligned(lines: list[list[str]]) -> Iterator[str]:
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     for line in lines:
         yield "  ".join(cell.ljust(width) for cell, width in zip(line, widths, strict=True)).rstrip()

@@ -8,19 +8,21 @@ from collections.abc import Mapping
 from typing import Annotated, Any
 from urllib.parse import quote
 
-from fastapi import APIRouter, Depends, Header, Query, Response
+from fastapi import APIRouter, Depends, Header, Query, Request, Response
 from pydantic import StringConstraints
 
+from beachmark.schemas.field_errors import field_error
 from beachmark.schemas.jobs import JobPage, Status
 from beachmark_service.backend import Backend, BackendDep, Tenant
 from beachmark_service.contract import answer_of, job_answer
-from beachmark_service.problems import documented, not_found
+from beachmark_service.problems import documented, invalid, not_found
 from beachmark_worker.store.records import StoredJob
 
 router = APIRouter(prefix="/v1/jobs", tags=["jobs"])
 _WAIT = re.compile(r"(?:^|[,;\s])wait\s*=\s*\"?([0-9]+(?:\.[0-9]+)?)", re.IGNORECASE)
 _REREAD_SECONDS = 1.0
 """An ending that is announced while the subscription is broken is found this much later."""
+_FILTERS = ("status", "kind", "label", "limit", "cursor")
 _FILE: dict[int | str, dict[str, Any]] = {
     200: {"description": "The file.", "content": {"*/*": {"schema": {"type": "string", "format": "binary"}}}}
 }
@@ -61,7 +63,14 @@ def _found(job: StoredJob | None) -> StoredJob:
     return job
 
 
-@router.get("", responses=documented(422))
+async def _known_filters(call: Request) -> None:
+    """A misspelt filter would list every job, perhaps to a script that deletes what it finds."""
+    advice = f"Unknown parameter. The parameters are: {', '.join(_FILTERS)}."
+    if unknown := [name for name in call.query_params if name not in _FILTERS]:
+        raise invalid([field_error([name], "unknown_field", advice) for name in unknown])
+
+
+@router.get("", responses=documented(422), dependencies=[Depends(_known_filters)])
 async def list_jobs(
     backend: BackendDep,
     tenant: Tenant,

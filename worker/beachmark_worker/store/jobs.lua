@@ -96,7 +96,7 @@ function operations.list(given)
   for at = 1, #found, 2 do
     local matches = true
     for other = 2, #lists do matches = matches and call('ZSCORE', lists[other], found[at]) end
-    if matches and #jobs == given.limit then return {jobs, found[at - 2]} end
+    if matches and #jobs == given.limit then return {jobs, found[at - 1]} end
     if matches then table.insert(jobs, summary(found[at])) end
   end
   return {jobs, #found == 2 * scan and found[#found]}
