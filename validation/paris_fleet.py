@@ -78,15 +78,8 @@ def fleet_request(fleet: list[History], **more: Any) -> dict[str, Any]:
 def separate_request(history: History) -> dict[str, Any]:
     """The `reliability` job for one asset, with nothing asked for but p_F."""
     age, findings = history
-    inspections = [
-        {"at": at, "pod": POD}
-        | (
-            {"outcome": "no_detection"}
-            if size is None
-            else {"outcome": "measured", "size": size, "sizing_std": SIZING_STD}
-        )
-        for at, size in findings
-    ]
+    missed, measured = {"outcome": "no_detection"}, {"outcome": "measured", "sizing_std": SIZING_STD}
+    inspections = [{"at": at, "pod": POD} | (measured | {"size": size} if size else missed) for at, size in findings]
     return MODEL | {
         "kind": "reliability",
         "cycles": age + HORIZON,

@@ -11,6 +11,7 @@ from beachmark._transport import Call, SyncTransport
 from beachmark.datasets import Datasets
 from beachmark.errors import BeachmarkError
 from beachmark.schemas.jobs import Job, JobPage, JobSummary, Status, Validation
+from beachmark.schemas.kinds.fleet import AssetPage, AssetRisk
 from beachmark.schemas.materials import MaterialList, MaterialPreset
 from beachmark.schemas.request import Request, Result
 from beachmark.schemas.units import Units
@@ -143,6 +144,17 @@ class Client(SyncTransport):
     def request_of(self, job: JobOrId) -> dict[str, Any]:
         """A job's request, as it was sent."""
         return dict(self._send(Call("GET", _calls.job_path(job, "request"))).json())
+
+    def assets(self, job: JobOrId, *, page_size: int = 1000) -> Iterator[AssetRisk]:
+        """Every asset of a `fleet` job that has succeeded: by rank, then the bad rows. Pages are fetched as needed."""
+        params: dict[str, Any] = {"limit": page_size}
+        while True:
+            response = self._send(Call("GET", _calls.job_path(job, "assets"), params))
+            page = AssetPage.model_validate_json(response.content)
+            yield from page.assets
+            if not page.next_cursor:
+                return
+            params = params | {"cursor": page.next_cursor}
 
     def artifact(self, job: JobOrId, name: str) -> bytes:
         """One of the files that `job.artifacts` lists."""

@@ -1,4 +1,4 @@
-"""Kind `fleet`. Chunks and their seeds follow from the request alone, so any number of workers gives the same result."""
+"""Kind `fleet`. Chunks and their seeds follow from the request alone, so the number of workers changes nothing."""
 
 import itertools
 import math
@@ -33,25 +33,30 @@ def _seed(request: FleetRequest, context: Context) -> int:
 
 
 def split(request: FleetRequest, context: Context) -> list[dict[str, Any]]:
-    assets, bad = read_register(request, context)
-    if not assets:
+    listed, bad = read_register(request, context)
+    if not (assets := [asset for asset in listed if not asset.has_failed]):
         raise _nothing_left(bad)
-    longest = max(asset.end for asset in assets)
+    longest = max(asset.end for asset in listed)
     models = Models(request, context, longest)
     for doubt in models.plain.doubts:
         context.warn(doubt.code, doubt.message, doubt.field)
     if not models.plain.population.dimension:
         context.warn("nothing_random", "No input is random, so each asset either fails or does not.")
     common: dict[str, Any] = {"bad": bad, "evaluations": 0, "survey": None, "shared_inputs": {}}
+    common["failed"] = len(listed) - len(assets)
     evidence, is_sound = None, True
     if request.shared:
-        surveyor = Surveyor(models, assets, _seed(request, context), context)
+        surveyor = Surveyor(models, listed, _seed(request, context), context)
         survey = surveyor.survey()
         summaries = survey.summaries(models.plain, request.shared, np.random.default_rng([_seed(request, context), 2]))
         common |= {"evaluations": surveyor.evaluations, "survey": packed_survey(survey)}
         common["shared_inputs"] = {path: summary.model_dump() for path, summary in summaries.items()}
         evidence, is_sound = survey.evidence(), survey.holds_posterior
-        if not is_sound:
+        if unheard := [asset.id for asset in listed if asset.has_failed and asset.row not in survey.each]:
+            message = f"The model cannot explain {len(unheard):,} failure(s), such as that of {unheard[0][:60]}."
+            context.warn("failure_unexplained", f"{message} They inform no other asset.", "findings")
+            is_sound = False
+        if not survey.holds_posterior:
             message = "The grid did not settle on the posterior of these inputs. Check the findings, or share fewer."
             context.warn("shared_inputs_unresolved", message, "shared")
 
@@ -154,6 +159,7 @@ def merge(request: FleetRequest, outputs: list[dict[str, Any]], context: Context
         seed=_seed(request, context),
         units=request.units,
         assets=len(ranked),
+        already_failed=common["failed"],
         bad_rows=len(bad),
         partial=bool(bad),
         unconverged=unconverged,
@@ -177,6 +183,8 @@ def _warn_of_assets(rows: list[Row], outputs: list[dict[str, Any]], context: Con
 
 
 def _nothing_left(bad: list[Row]) -> InputError:
+    if not bad:
+        return InputError("assets", "Every asset has failed already.")
     error = bad[0]["error"]
     place = f"row {error['row']}" + (f", column '{error['column']}'" if error.get("column") else "")
     return InputError(error["table"], f"No asset can be assessed. The first fault is in {place}: {error['message']}")

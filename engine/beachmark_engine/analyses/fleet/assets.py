@@ -29,6 +29,8 @@ class Asset:
     overrides: dict[str, float]
     events: list[Event] = field(default_factory=list)
     """In order."""
+    has_failed: bool = False
+    """Then it did so between `age`, that of its last finding, and `end`. It only informs the shared inputs."""
 
     def packed(self) -> list[Any]:
         return [self.row, self.id, self.age, self.end, self.cycles_per_day, self.severity, self.overrides, self.events]
@@ -45,7 +47,7 @@ class Asset:
 
     @property
     def has_find(self) -> bool:
-        return any(event.outcome in ("detected", "measured") for event in self.events)
+        return self.has_failed or any(event.outcome in ("detected", "measured") for event in self.events)
 
     @property
     def renewed(self) -> bool:

@@ -5,7 +5,7 @@ import difflib
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -20,7 +20,7 @@ from beachmark_engine.tables import Columns
 
 _ASSET_COLUMNS = ("id", "age", "cycles_per_day", "in_service", "severity")
 _FINDING_COLUMNS = ("asset", "at", "date", "outcome", "technique", "size", "sizing_std")
-_OUTCOMES = ("no_detection", "detected", "measured", "repaired", "replaced", "survived")
+_OUTCOMES = ("no_detection", "detected", "measured", "repaired", "replaced", "survived", "failed")
 _MOST_FINDINGS = 199
 _MOST_CYCLES = 1e20
 _DAYS = {"days": 1.0, "years": 365.25}
@@ -176,7 +176,14 @@ def _asset(row: _Row, findings: list[_Row], overrides: list[str], request: Fleet
     given = {path: value for path in overrides if (value := row.value(path)) is not None}
     severity = row.value("severity", 0, above=True) or 1.0
     events.sort(key=lambda event: event.at)
-    return Asset(row.number, row.text("id"), age, age + ahead, rate, severity, given, events)
+    asset = Asset(row.number, row.text("id"), age, age + ahead, rate, severity, given, events)
+    if not (failure := next((one for one in findings if one.text("outcome").lower() == "failed"), None)):
+        return asset
+    *before, last = events
+    intact_at = before[-1].at if before else 0.0
+    if last.outcome != "failed" or last.at <= intact_at or any(event.outcome == "failed" for event in before):
+        raise _BadCell(failure, "outcome", "A failure comes after all else. Give the part that followed its own id.")
+    return replace(asset, age=intact_at, end=last.at, events=before, has_failed=True)
 
 
 def _cycles(row: _Row, age: float, rate: float | None, days_served: int | None, request: FleetRequest) -> float:

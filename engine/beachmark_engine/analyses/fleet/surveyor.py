@@ -60,10 +60,10 @@ class Surveyor:
             found = self._pass(grid, count)
             if moved := found.moved_grid():
                 grid = moved
+            elif (larger := found.larger_grid(target)) and self._affords(larger, 1.5 * count):
+                grid = larger
             elif is_sampled and found.is_noisy(target) and self._affords(grid, 4 * count):
                 count *= 4
-            elif (larger := found.larger_grid(target)) and self._affords(larger, count):
-                grid = larger
             else:
                 break
         return found
@@ -72,7 +72,7 @@ class Surveyor:
         """Of one sample, in about microseconds."""
         return sum(1.5 * self._cost + 0.15 * min(3 * len(cohort), 60) + 0.03 * len(cohort) for cohort in cohorts)
 
-    def _affords(self, grid: Grid, count: int) -> bool:
+    def _affords(self, grid: Grid, count: float) -> bool:
         nodes = grid.points**self._dimensions
         is_small = nodes <= _MOST_NODES and count <= _MOST_SAMPLES
         return is_small and bool(self._cohorts) and nodes * count * self._work(self._cohorts) <= self._allowed
@@ -89,7 +89,15 @@ class Surveyor:
                 raise OutOfTime
             fates = paths.fates(asset, asset.findings(self._models.request))
             weighted = weights[fates.samples] * np.exp(np.maximum(fates.log_likelihood, -200.0))
-            yield fates.samples, weighted, int(np.searchsorted(fates.lives, asset.end, "right"))
+            failing = int(np.searchsorted(fates.lives, asset.end, "right"))
+            if asset.has_failed:
+                yield fates.samples[:failing], weighted[:failing], 0
+            else:
+                yield fates.samples, weighted, failing
+
+    def _odds(self, model: AssetModel, asset: Asset) -> tuple[float, float]:
+        prior, flawless = flaw_odds(model, asset.findings(self._models.request))
+        return prior, 0.0 if asset.has_failed else flawless
 
     def _fit_finds(self, target_cov: float) -> None:
         """Takes the assets whose likelihood a cubic describes off the grid."""
@@ -121,7 +129,7 @@ class Surveyor:
                     squares[index, column] += weighted[kept] @ weighted[kept]
         whole = _leaving_out(weights.reshape(1, SETS, -1).sum(axis=2))
         for asset, both, both_squares in zip(assets, np.stack(sums, axis=-1), squares, strict=True):
-            prior, flawless = flaw_odds(model, asset.findings(self._models.request))
+            prior, flawless = self._odds(model, asset)
             is_rich = both[:, 0].sum(axis=1) ** 2 > _LEAST_FITTED * both_squares
             seen, failed = (prior * _leaving_out(one) / whole for one in both)
             if not is_rich[0] or seen[:, 0].min() < _LEAST_LIKELIHOOD or not (cubic := fitter.fit(seen)):
@@ -152,7 +160,7 @@ class Surveyor:
         model = self._models.of_cohort(assets[0])
         generator = np.random.default_rng([self._seed, 1, assets[0].row])
         own_scores, weights = _scores(model, count, model.shared_axes, generator)
-        odds = [flaw_odds(model, asset.findings(self._models.request)) for asset in assets]
+        odds = [self._odds(model, asset) for asset in assets]
         sets = np.arange(count) // (count // SETS)
         whole = _leaving_out(np.bincount(sets, weights)[None, :])
         sums, each = np.zeros((3, 1 + SETS, len(grid.scores))), np.empty((len(assets), len(grid.scores)), np.float32)

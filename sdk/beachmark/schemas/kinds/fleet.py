@@ -17,7 +17,7 @@ from beachmark.schemas.pod import Pod
 from beachmark.schemas.quantities import Length, random_paths
 from beachmark.schemas.random_part import RandomPart
 from beachmark.schemas.request import Request, Result
-from beachmark.schemas.tables import Table
+from beachmark.schemas.tables import InlineTable, Table
 from beachmark.schemas.units import Units
 
 LISTED = 100
@@ -145,8 +145,10 @@ class FleetResult(Result):
     units: Units
     assets: int
     """Those with a result."""
+    already_failed: int
+    """Those with the finding `failed`. They inform the shared inputs, and are neither ranked nor counted as at risk."""
     bad_rows: int
-    """Those without."""
+    """Those without a result because of an error."""
     partial: bool
     """The totals leave out the bad rows."""
     unconverged: int
@@ -197,6 +199,9 @@ class FleetRequest(CrackedPart, Request[FleetResult]):
         """The model of an asset without overrides or findings."""
         fields = {name: getattr(self, name) for name in RandomPart.model_fields if name in self.model_fields_set}
         return RandomPart.model_construct(**fields)
+
+    def repeats(self) -> int:
+        return len(next(iter(self.assets.columns.values()))) if isinstance(self.assets, InlineTable) else 1
 
     def faults(self) -> Iterator[Fault]:
         part = self.part()
