@@ -100,7 +100,8 @@ def _asymptotes(tests: Specimens, log_cycles: Array, means: Array, weights: Arra
 def _size_groups(sizes: Array, failed: Mask) -> list[Integers]:
     """The tests by rising size, cut where the size has doubled and both sides have a few failures."""
     order = np.argsort(sizes, kind="stable")
-    sizes, before, cuts = sizes[order], np.cumsum(failed[order]) - failed[order], [0]
+    before: Integers = np.cumsum(failed[order]) - failed[order]
+    sizes, cuts = sizes[order], [0]
     for index in np.flatnonzero(np.diff(sizes)) + 1:
         failures = min(before[index] - before[cuts[-1]], failed.sum() - before[index])
         if sizes[index] >= 2 * sizes[cuts[-1]] and failures >= _LEAST_GROUP:

@@ -21,7 +21,10 @@ _CHUNK = 100_000
 
 
 class Posterior:
-    """Its quantities are the free coordinates, the logarithms of standard deviations, and atanh of a correlation."""
+    """Its quantities are the free coordinates, the logarithms of standard deviations, and asin of a correlation.
+
+    That correlation often lies near ±1, where its atanh would have a long tail that the walkers are slow to cover.
+    """
 
     def __init__(self, problem: Problem, solution: Solution) -> None:
         self.problem, self.solution, mixed = problem, solution, solution.mixed
@@ -36,7 +39,7 @@ class Posterior:
             guesses["level_std"] = math.log(mixed.sigma * deviations[0]), count**-0.5
             if layout.has_slope:
                 guesses["slope_std"] = math.log(mixed.sigma * deviations[1]), count**-0.5
-                guesses["level_slope_correlation"] = math.atanh(0.9 * between[0, 1] / deviations.prod()), count**-0.5
+                guesses["level_slope_correlation"] = math.asin(0.95 * between[0, 1] / deviations.prod()), count**-0.5
         self._guesses = np.array(list(guesses.values())).T
         self.names = [name for name, free in zip(problem.law.names, solution.free, strict=True) if free] + list(guesses)
 
@@ -60,7 +63,7 @@ class Posterior:
         return np.exp(draws[:, self.names.index(name)]) if name in self.names else np.zeros(len(draws))
 
     def _correlation(self, draws: Array) -> Array:
-        return np.tanh(draws[:, -1]) if "slope_std" in self.names else np.zeros(len(draws))
+        return np.sin(draws[:, -1]) if "slope_std" in self.names else np.zeros(len(draws))
 
     def between(self, draws: Array) -> Array:
         """Draws × 2 × 2: the covariance of the specimens' levels and slopes."""
@@ -91,7 +94,8 @@ class Posterior:
 
     def _log_prior(self, draws: Array, points: Array) -> Array:
         """Flat in ln(sigma); half-normal with scale 1 for the deviations between specimens; uniform correlation."""
-        total = np.log1p(-(self._correlation(draws) ** 2))
+        angle = draws[:, -1] if "slope_std" in self.names else np.zeros(len(draws))
+        total = np.where(np.abs(angle) < math.pi / 2, np.log(np.cos(angle)), -np.inf)
         for name in ("level_std", "slope_std"):
             if name in self.names:
                 total += np.log(self.deviation(draws, name)) - self.deviation(draws, name) ** 2 / 2
