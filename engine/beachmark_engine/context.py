@@ -4,10 +4,14 @@ import math
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 
+from beachmark.schemas.datasets import StoredColumns
 from beachmark.schemas.request import ResultWarning
 from beachmark.schemas.tables import DatasetTable, InlineTable
+from beachmark.schemas.units import Units
 from beachmark_engine.errors import InputError
+from beachmark_engine.stated_units import clashing_dimension
 from beachmark_engine.tables import Column, Columns, column_of
 
 
@@ -32,6 +36,8 @@ class Context:
     """The columns of each dataset that the request names, by id."""
     artifacts: dict[str, Artifact] = field(default_factory=dict)
     warnings: list[ResultWarning] = field(default_factory=list)
+    units: Units | None = None
+    """The request's, which the units that a dataset states are checked against."""
 
     def progress(self, fraction: float) -> None:
         """Call it several times a second: it is also where a cancel takes effect."""
@@ -57,9 +63,23 @@ class Context:
             return Columns({name: column_of(cells) for name, cells in table.columns.items()}, field)
         if table.dataset not in self.datasets:
             raise InputError(f"{field}.dataset", f"There is no dataset '{table.dataset}'. Upload it first.")
-        stored = Columns(self.datasets[table.dataset], f"{field}.rename")
-        renamed = {name: stored.raw(source) for name, source in table.rename.items()}
-        sources = {id(column) for column in renamed.values()}
-        new = Columns(renamed, field)
-        kept = {name: cells for name, cells in stored.columns.items() if id(cells) not in sources and name not in new}
-        return Columns(kept | renamed, field)
+        columns = self.datasets[table.dataset]
+        stored = Columns(columns, f"{field}.rename")
+        renamed = {name: stored.own_name(source) for name, source in table.rename.items()}
+        new = Columns({name: columns[source] for name, source in renamed.items()}, field)
+        sources = {name: name for name in columns if name not in renamed.values() and name not in new} | renamed
+        known = columns.described if isinstance(columns, StoredColumns) else {}
+        return Columns(
+            {name: columns[source] for name, source in sources.items()},
+            field,
+            {name: known[source] for name, source in sources.items() if source in known},
+            partial(self._check_unit, field),
+        )
+
+    def _check_unit(self, field: str, column: str, unit: str) -> None:
+        if self.units and (dimension := clashing_dimension(unit, self.units)):
+            message = (
+                f"The file gives column '{column}' in {unit}, and the request's {dimension} unit is "
+                f"{getattr(self.units, dimension)}. Values are never converted: check the units or the scale."
+            )
+            self.warn("column_unit_differs", message, field)

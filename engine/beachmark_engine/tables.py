@@ -1,12 +1,14 @@
 """A table as analyses read it, whether it came inline or as a dataset."""
 
-from collections.abc import Mapping
+import dataclasses
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from beachmark.schemas.datasets import DatasetColumn
 from beachmark_engine.arrays import Array
 from beachmark_engine.errors import InputError
 
@@ -31,6 +33,10 @@ class Columns:
     columns: Mapping[str, Column]
     field: str
     """Where the request names this table."""
+    described: Mapping[str, DatasetColumn] = dataclasses.field(default_factory=dict)
+    """What a dataset's file says of each column."""
+    on_stated_unit: Callable[[str, str], None] = lambda name, unit: None
+    """Told of each column that is read as numbers and has a unit."""
 
     @property
     def names(self) -> list[str]:
@@ -44,11 +50,24 @@ class Columns:
         return any(_key(known) == _key(name) for known in self.columns)
 
     def raw(self, name: str) -> Column:
+        return self.columns[self.own_name(name)]
+
+    def unit(self, name: str) -> str | None:
+        """As the file states it."""
+        column = self.described.get(self.own_name(name))
+        return column.unit if column else None
+
+    def origin(self, name: str) -> str | None:
+        """For a column of timestamps, the time in ISO 8601 from which its seconds count."""
+        column = self.described.get(self.own_name(name))
+        return column.origin if column else None
+
+    def own_name(self, name: str) -> str:
         matches = [name] if name in self.columns else [known for known in self.columns if _key(known) == _key(name)]
         if len(matches) != 1:
             found = "several columns" if matches else "no column"
             raise InputError(self.field, f"The table has {found} '{name}'. Its columns are: {', '.join(self.columns)}.")
-        return self.columns[matches[0]]
+        return matches[0]
 
     def numbers(self, name: str, *, gaps: bool = False) -> Array:
         """With `gaps`, an empty cell is NaN; without, it is refused."""
@@ -59,6 +78,8 @@ class Columns:
                     raise self.fault(name, row, f"{cell[:40]!r} is text. Give a number.")
         values = np.asarray(cells, dtype=float)
         self.require(name, ~np.isinf(values) if gaps else np.isfinite(values), "Give a finite number.")
+        if unit := self.unit(name):
+            self.on_stated_unit(name, unit)
         return values
 
     def texts(self, name: str) -> list[str]:

@@ -1,5 +1,6 @@
 """Tables that a request gives as `{file: path}`, which a client uploads and replaces."""
 
+import os
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -38,7 +39,7 @@ class LocalFile:
 
 
 def local_files(request: Any, folder: Path) -> list[LocalFile]:
-    """All of them, checked before any is sent. Relative paths start from `folder`."""
+    """All of them, checked before any is sent. Relative paths start from `folder`; `~` and `$NAME` are expanded."""
     return [_checked(table, place, folder) for table, place in _tables(request, ())]
 
 
@@ -52,7 +53,7 @@ def _tables(node: Any, place: Steps) -> Iterator[tuple[dict[str, Any], Steps]]:
 
 
 def _checked(table: dict[str, Any], place: Steps, folder: Path) -> LocalFile:
-    path = folder / Path(table["file"]).expanduser()
+    path = folder / os.path.expanduser(os.path.expandvars(table["file"]))
     if "dataset" in table or "columns" in table:
         raise _refusal([field_error(place, "invalid", "Give only one of file, dataset and columns.")])
     if not path.is_file():

@@ -15,6 +15,7 @@ from beachmark._local_files import LocalFile, local_files
 from beachmark._transport import Call
 from beachmark.errors import ApiError, BeachmarkError
 from beachmark.schemas.datasets import Dataset, DatasetPage, ReadOptions
+from beachmark.schemas.request import Request
 
 Source = str | os.PathLike[str] | bytes
 """A file's path, or its content."""
@@ -49,6 +50,11 @@ def _listing(page_size: int, cursor: str | None) -> Call:
     return Call("GET", "/v1/datasets", {"limit": page_size} | ({"cursor": cursor} if cursor else {}))
 
 
+def _files(request: object, data: Any, folder: str | os.PathLike[str]) -> list[LocalFile]:
+    """A request object names none, so parsing somebody else's request keeps it from reading this machine's files."""
+    return [] if isinstance(request, Request) else local_files(data, Path(folder))
+
+
 def _replace(file: LocalFile, dataset: Dataset) -> None:
     for warning in dataset.warnings:
         warnings.warn(f"{file.path.name} [{warning.code}]: {warning.message}", ReadingWarning, stacklevel=3)
@@ -66,7 +72,7 @@ class Datasets:
     def upload_files(self, request: object, folder: str | os.PathLike[str] = ".") -> Any:
         """The request as plain data, with each `{file: path}` uploaded and replaced. Paths start from `folder`."""
         data = plain(request)
-        for file in local_files(data, Path(folder)):
+        for file in _files(request, data, folder):
             try:
                 _replace(file, self.upload(file.path, file.options))
             except ApiError as error:
@@ -104,7 +110,7 @@ class AsyncDatasets:
 
     async def upload_files(self, request: object, folder: str | os.PathLike[str] = ".") -> Any:
         data = plain(request)
-        for file in local_files(data, Path(folder)):
+        for file in _files(request, data, folder):
             try:
                 _replace(file, await self.upload(file.path, file.options))
             except ApiError as error:

@@ -235,3 +235,38 @@ def test_refuses_what_it_could_not_honour():
         "extrapolation.hours",
     }
     assert "opens no files" in refusals(request | {"table": {"file": "record.csv"}})["table.file"]
+
+
+@pytest.mark.parametrize(("name", "tolerance"), [("spectrum", 2e-3), ("rainflow_matrix", 0.02), ("markov", 0.1)])
+def test_each_counted_load_goes_unchanged_into_a_request_and_lasts_as_long_as_the_record(name, tolerance):
+    signal = 80 + 8 * np.random.default_rng(2).standard_normal(4000)
+    load = analyse(signal, sample_rate=10).model_dump(mode="json")["loads"][name]
+    record = {"type": "history", "history": {"columns": {"load": signal.tolist()}}}
+    walker = {"growth": {"law": "walker", "c": 1e-11, "m": 3, "gamma": 0.5}, "failure": {"critical_size": 20}}
+    load |= {"seed": 1} if "seed" in load else {}
+    fitted, recorded = (run(case("life-center-toughness", walker | {"load": each})) for each in (load, record))
+    hours = recorded.time_to_failure["blocks"] * 399.9 / 3600
+    assert fitted.time_to_failure["hours"] == pytest.approx(hours, rel=tolerance)
+
+
+def test_the_spectrum_load_keeps_the_count_the_damage_and_the_largest_cycle():
+    signal = np.random.default_rng(3).standard_t(5, 20_000)
+    result = analyse(signal, residue="repeat", exponents=[5], offset=7)
+    ranges, means, counts = map(np.array, result.loads.spectrum.levels.columns.values())
+    assert counts.sum() == result.total_cycles
+    assert counts @ ranges**5 == pytest.approx(result.equivalent_ranges[0].damage_sum)
+    assert (ranges[-1], means[-1] + ranges[-1] / 2, counts[-1]) == pytest.approx((np.ptp(signal), 7 + signal.max(), 1))
+
+
+def test_warns_where_the_levels_are_too_coarse_for_the_matrices():
+    signal = np.random.default_rng(4).standard_normal(3000)
+    assert "coarse_levels" in codes(analyse(signal, levels=3))
+    assert "coarse_levels" not in codes(analyse(signal))
+
+
+def test_the_extrapolated_load_has_the_ranges_of_the_service_time():
+    result = analyse(with_ranges(np.random.default_rng(5).exponential(10, 5000)), extrapolation={"factor": 1000})
+    load, service = result.loads.extrapolated, result.extrapolation
+    assert max(load.range.values) == service.largest_range > result.largest_range
+    damage = np.array(load.range.counts) @ np.array(load.range.values) ** 3
+    assert damage == pytest.approx(service.equivalent_ranges[0].damage_sum)

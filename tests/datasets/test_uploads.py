@@ -7,11 +7,11 @@ import httpx
 import numpy as np
 import pytest
 
-from beachmark import AsyncClient, InvalidRequest, NotFound, ReadOptions
+from beachmark import AsyncClient, InvalidRequest, JobFailed, NotFound, ReadOptions, parse_request
 from beachmark.datasets import ReadingWarning
 from tests.readers.samples import xlsx
 from tests.stack import BEACHMARK
-from tests.support import case
+from tests.support import case, codes
 
 RECORD = "time (s),strain (um/m)\n" + "".join(
     f"{row},{value}\n" for row, value in enumerate([-2, 1, -3, 5, -1, 3, -4, 4, -2])
@@ -152,3 +152,33 @@ def test_the_command_line_uploads_from_beside_the_request_file(service_url, tmp_
     printed = beachmark("datasets", "upload", tmp_path / "gap.csv", "--read", "gaps=drop").stdout
     assert "strain  um/m  number  -4" in printed
     assert printed.split()[0] in beachmark("datasets", "list").stdout
+
+
+@pytest.mark.parametrize(("unit", "warned"), [("ksi", True), ("N/mm²", False), ("MPa", False), ("kN", False)])
+def test_warns_of_a_column_in_another_unit_than_the_request(client, unit, warned):
+    dataset = client.datasets.upload(f"Level ({unit}),count,depth (in)\n80,3,1\n120,1,1\n".encode())
+    ranges = {"dist": "empirical", "table": {"dataset": dataset.id, "rename": {"value": "level"}}}
+    load = {"type": "process", "range": ranges, "ratio": 0, "correlation_length": 0}
+    assert ("column_unit_differs" in codes(client.run(case("life-center-toughness", {"load": load})))) == warned
+
+
+def test_time_is_in_the_unit_that_the_file_states(client):
+    def hours(unit, **options):
+        table = {"dataset": client.datasets.upload(RECORD.replace("(s)", f"({unit})").encode()).id}
+        return client.run(counting(table) | {"time_column": "time"} | options).hours
+
+    assert hours("minutes") == pytest.approx(8 / 60)
+    with pytest.raises(JobFailed, match="time_unit: The time column is in 'ms'"):
+        hours("ms", time_unit="s")
+    with pytest.raises(JobFailed, match="is in 'days'"):
+        hours("days")
+
+
+def test_a_path_may_hold_a_variable_and_a_request_object_uploads_nothing(client, tmp_path, monkeypatch):
+    (tmp_path / "rig.csv").write_text(RECORD)
+    monkeypatch.setenv("RIG_FOLDER", str(tmp_path))
+    named = {"file": "$RIG_FOLDER/rig.csv"}
+    assert client.run(counting(named)).samples == 9
+    inline = {"columns": {"load": [0, 1]}}
+    foreign = {"kind": "sweep", "request": counting(inline), "axes": [{"path": "table", "values": [inline, named]}]}
+    assert "opens no files" in client.run(parse_request(foreign)).points[1].error.message

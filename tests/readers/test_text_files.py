@@ -86,6 +86,8 @@ def test_an_ambiguous_file_is_refused_with_the_option_that_settles_it(read, refu
     [
         ("load\n1,5\n-2\n2,25\n", {"load": [1.5, -2, 2.25]}),
         ("Axial load (kN)\n1.5\n2\n", {"Axial load": [1.5, 2]}),
+        ("Time (-)\n2024-02-01 09:00:00\n2024-02-01 09:00:02\n", {"Time": [0, 2]}),
+        ("part,n\nA\xa01,1\nA 1,2\n", {"part": ["A 1", "A 1"], "n": [1, 2]}),
         ("7\n", {"column_1": [7]}),
         ("a,b\n1,5\n", {"a": [1], "b": [5]}),
         (",load\n0,1.5\n1,2\n", {"column_1": [0, 1], "load": [1.5, 2]}),
@@ -131,6 +133,7 @@ def test_a_gap_is_treated_as_the_user_says(read, refusal):
         ("time,load\n0,1.5\n1,2\n2", "Line 4 has 1 cell"),
         ('time,load\n0,1.5\n1,2\n2,"3', "line 4 is never closed"),
         ("time,load\n2024-02-29,1\n2024-02-30,2\n", "'2024-02-30' is not a timestamp"),
+        ("load\nabout 1.5\n2\n3\n", "name or a faulty value"),
         ("time,load\n", "no rows"),
         ("", "empty"),
         (b"\x1f\x8b\x08\x00\x01\x02", "neither text"),
@@ -158,3 +161,17 @@ def test_an_openfast_run_that_stopped_within_a_number_is_refused(read, refusal):
 
 def test_an_option_that_the_format_cannot_honour_is_refused(refusal):
     assert refusal(CLEAN, sheet="Data").option == "sheet"
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "origin"),
+    [
+        ("2024-01-31 09:20:05.375", "2024-01-31 09:20:06", "2024-01-31T09:20:05.375000"),
+        ("01/02/2024", "13/02/2024", "2024-02-01T00:00:00"),
+        ("01/02/2024", "01/13/2024", "2024-01-02T00:00:00"),
+        ("2024-03-01T00:30+02:00", "2024-03-01T00:31+02:00", "2024-02-29T22:30:00"),
+        ("9:20 pm", "9:21 pm", "21:20:00"),
+    ],
+)
+def test_the_origin_of_timestamps_is_given_in_one_form(read, first, second, origin):
+    assert read(f"time,load\n{first},1\n{second},2\n")[0].columns[0].origin == origin

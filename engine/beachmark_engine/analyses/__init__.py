@@ -6,11 +6,13 @@ A kind that spreads over workers has three functions in its place, joined by pla
 """
 
 import importlib
+from dataclasses import replace
 from types import ModuleType
 from typing import Any, TypeVar
 
 from beachmark import __version__
 from beachmark.schemas.request import Request, Result
+from beachmark.schemas.units import Units
 from beachmark_engine.context import Context
 
 ResultT = TypeVar("ResultT", bound=Result)
@@ -24,7 +26,7 @@ def run(request: Request[ResultT], context: Context | None = None) -> ResultT:
     """The whole analysis in this process."""
     context = context or Context()
     if not fans_out(request):
-        result: ResultT = _analysis(request).analyse(request, context)
+        result: ResultT = _analysis(request).analyse(request, _for(request, context))
         return _stamped(result, context)
     parts = split(request, context.stage(0, 0))
     stages = (context.stage(index / len(parts), (index + 1) / len(parts)) for index in range(len(parts)))
@@ -37,16 +39,21 @@ def fans_out(request: Request[Result]) -> bool:
 
 
 def split(request: Request[Result], context: Context) -> list[Any]:
-    return list(_analysis(request).split(request, context))
+    return list(_analysis(request).split(request, _for(request, context)))
 
 
 def run_part(request: Request[Result], part: Any, context: Context) -> Any:
-    return _analysis(request).run_part(request, part, context)
+    return _analysis(request).run_part(request, part, _for(request, context))
 
 
 def merge(request: Request[ResultT], outputs: list[Any], context: Context) -> ResultT:
-    result: ResultT = _analysis(request).merge(request, outputs, context)
+    result: ResultT = _analysis(request).merge(request, outputs, _for(request, context))
     return _stamped(result, context)
+
+
+def _for(request: Request[Result], context: Context) -> Context:
+    units = getattr(request, "units", None)
+    return replace(context, units=units if isinstance(units, Units) else None)
 
 
 def _stamped(result: ResultT, context: Context) -> ResultT:

@@ -1,8 +1,8 @@
 """Datasets: how a file is to be read, and how it was read."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import datetime
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
@@ -62,7 +62,7 @@ class DatasetColumn(Record):
     type: str
     """`number`, `text`, or `timestamp`, which is held as seconds since `origin`."""
     origin: str | None = None
-    """The first timestamp, as the file has it."""
+    """The first timestamp in ISO 8601: in UTC if the file gives an offset, and a time alone if it gives no date."""
     minimum: float | None = None
     maximum: float | None = None
     gaps: int = 0
@@ -99,3 +99,11 @@ class DatasetPage(Record):
     datasets: list[Dataset]
     """Newest first."""
     next_cursor: str | None = None
+
+
+class StoredColumns(dict[str, Any]):
+    """A dataset's arrays by name, as a worker hands them to an analysis."""
+
+    def __init__(self, arrays: Mapping[str, Any], described: Iterable[DatasetColumn]) -> None:
+        super().__init__(arrays)
+        self.described = {column.name: column for column in described}

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from beachmark.schemas.datasets import DatasetColumn, FileFormat, Reading, ReadOptions
+from beachmark.schemas.datasets import DatasetColumn, FileFormat, Reading, ReadOptions, StoredColumns
 from beachmark_service.readers.gaps import treat_gaps
 from beachmark_service.readers.names import make_distinct
 from beachmark_service.readers.npy import read_npy
@@ -90,7 +90,7 @@ def read_file(path: Path, filename: str, options: ReadOptions) -> tuple[Reading,
         preview=[[_shown(cell) for cell in row] for row in preview],
         warnings=findings.warnings,
     )
-    return reading, {column.name: column.cells for column in table.columns}
+    return reading, StoredColumns({column.name: column.cells for column in table.columns}, reading.columns)
 
 
 def _shown(cell: float | str) -> float | str | None:

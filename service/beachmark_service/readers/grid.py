@@ -17,6 +17,7 @@ from beachmark_service.readers.timestamps import TimestampReader
 
 _TOTAL = re.compile(r"\s*(?:grand )?(?:totals?|sum|summe|gesamt)\s*:?\s*", re.IGNORECASE)
 _WHOLE = re.compile(r"\s*[-+]?\d{1,19}\s*", re.ASCII)
+_INVISIBLE = str.maketrans({"\0": None, "\xa0": " ", "\u202f": " ", "\u200b": None})
 _EXACT = 2.0**53
 
 
@@ -106,7 +107,7 @@ class Grid:
         if kind == "timestamp":
             self._stamps[index].add(cells)
         elif kind == "text":
-            tidied = {cell: unicodedata.normalize("NFC", cell).replace("\0", "").strip() for cell in set(cells)}
+            tidied = {cell: unicodedata.normalize("NFC", cell).translate(_INVISIBLE).strip() for cell in set(cells)}
             self._blocks[index].append(np.array([tidied[cell] for cell in cells], dtype=object))
         elif kind == "empty":
             self._blocks[index].append(np.full(len(cells), np.nan))
@@ -137,7 +138,7 @@ class Grid:
     def _column(self, index: int) -> Column:
         if self._kinds[index] == "timestamp":
             stamps = self._stamps[index]
-            return Column(self._names[index], "s", stamps.seconds(self._findings), stamps.origin)
+            return Column(self._names[index], "s", stamps.seconds(self._findings), stamps.iso_origin())
         blocks, self._blocks[index] = self._blocks[index], []
         if any(block.dtype == np.int64 for block in blocks) and all(map(_is_whole, blocks)):
             blocks = [block.astype(np.int64) for block in blocks]

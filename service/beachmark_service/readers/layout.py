@@ -16,6 +16,7 @@ from beachmark_service.readers.timestamps import is_timestamp
 Kind = Literal["number", "timestamp", "text", "empty"]
 SAMPLE_ROWS = 2000
 _ONLY_VALUES = ({"number"}, {"timestamp"}, {"number", "timestamp"})
+_FIGURE = re.compile(r"\d[.,]\d|^\W*\d")
 # "#1" is a name, and "#N/A" a gap.
 COMMENT = re.compile(rf"\s*(?!{SPREADSHEET_ERROR}|#\d+\s*(?:$|[,;\t|]))(?:#|%|!|//|```)+\s*")
 
@@ -169,6 +170,9 @@ def _header_rows(above: list[Row], kinds: list[Kind], header_line: int | None) -
             return _checked(header, kinds), units
     if not plain or (len(plain[-1].filled) == 1 < used and (used > 2 or plain[-1].cells[0].strip())):
         return None, None
+    if used == 1 < len(plain) and _FIGURE.search(names.split_heading(plain[-1].filled[0])[0]):
+        found = f"Line {plain[-1].line}, {plain[-1].filled[0][:40]!r}, could be the column's name or a faulty value."
+        raise Unreadable(f"{found} Mend it, or set `header_line`.", "header_line")
     return _checked(plain[-1], kinds), None
 
 

@@ -143,6 +143,8 @@ def _find_delimiter(head: list[str], start: int, options: ReadOptions) -> Delimi
             return name
     if scores["comma"] and scores["comma"] >= scores["whitespace"]:
         return "none" if _is_one_column(lines, options) else "comma"
+    if late and all(kind_of(line) == "timestamp" for line in late):
+        return "none"
     alone = sum(kind_of(line) in ("number", "timestamp") for line in late)
     return "whitespace" if scores["whitespace"] > 0.5 * alone else "none"
 

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from datetime import date
+from datetime import date, datetime, timedelta
 
 import numpy as np
 from numpy.typing import NDArray
@@ -112,6 +112,17 @@ class TimestampReader:
             elif not is_gap(cell):
                 raise NotANumber(index)
         return parts
+
+    def iso_origin(self) -> str | None:
+        """Once `seconds` has settled the order of day and month."""
+        if self._start is None:
+            return None
+        day, seconds = float(self._start[int(self._orders[0] == "month_first"), 0]), float(self._start[2, 0])
+        try:
+            moment = datetime(1970, 1, 1) + timedelta(days=day, seconds=seconds)
+        except OverflowError:
+            raise Unreadable(f"The date {self.origin!r} is out of range. Name its column in `text_columns`.") from None
+        return moment.isoformat() if self._is_dated else moment.time().isoformat()
 
     def seconds(self, findings: Findings) -> Numbers:
         first, *others = (np.concatenate(self._blocks[order]) for order in self._orders)

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from pydantic import BaseModel
 from redis import Redis
 
+from beachmark.schemas.datasets import Reading, StoredColumns
 from beachmark.schemas.tables import dataset_references
 from beachmark_worker.store.datasets import check_format
 
@@ -52,8 +53,8 @@ def load_datasets(redis: Redis, tenant: str, request: BaseModel) -> dict[str, Co
 
 
 def _load(redis: Redis, key: str) -> Columns | None:
-    stored_format, chunks = cast(list[bytes | None], redis.hmget(key, ["format", "chunks"]))
-    if stored_format is None or chunks is None:
+    stored_format, chunks, document = cast(list[bytes | None], redis.hmget(key, ["format", "chunks", "document"]))
+    if stored_format is None or chunks is None or document is None:
         return None
     check_format(stored_format)
     content = bytearray()
@@ -61,4 +62,4 @@ def _load(redis: Redis, key: str) -> Columns | None:
         if (chunk := cast(bytes | None, redis.hget(f"{key}:chunks", str(number)))) is None:
             return None
         content += chunk
-    return unpack(content)
+    return StoredColumns(unpack(content), Reading.model_validate_json(document).columns)

@@ -1,7 +1,7 @@
 """The signal that a request names, and its length in time."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from beachmark_engine.context import Context
 from beachmark_engine.errors import InputError
 from beachmark_engine.loading.counting import Cycles, TurningPoints
 from beachmark_engine.loading.fitting.spectrum import Spectrum
+from beachmark_engine.stated_units import time_unit
 from beachmark_engine.tables import Columns
 
 _HOURS = {"ms": 1 / 3.6e6, "s": 1 / 3600, "min": 1 / 60, "h": 1.0}
@@ -43,7 +44,10 @@ class Counted:
 
     @property
     def cycles_per_hour(self) -> float | None:
-        return len(self.repeated) / self.record.hours if self.record.hours else None
+        return self.per_hour(len(self.repeated))
+
+    def per_hour(self, cycles: float) -> float | None:
+        return float(cycles) / self.record.hours if self.record.hours else None
 
 
 def read_record(request: LoadAnalysisRequest, context: Context) -> Record:
@@ -77,17 +81,26 @@ def _from_datum(table: Columns, name: str) -> tuple[Array, float]:
     return (cells.view(np.uint64) - least.view(np.uint64)).astype(float), float(least[0])
 
 
+def _time_unit(stated: str | None, given: str | None) -> str:
+    known = time_unit(stated) if stated else None
+    if known and given and known != given:
+        raise InputError("time_unit", f"The time column is in '{stated}'. Leave this out.")
+    if stated and not (known or given):
+        raise InputError("time_column", f"This column is in '{stated}'. Give `time_unit`, or use `sample_rate`.")
+    return given or known or "s"
+
+
 def _hours(table: Columns, request: LoadAnalysisRequest, context: Context) -> float | None:
     if request.sample_rate:
         return (table.rows - 1) / request.sample_rate / 3600 or None
     if request.time_column is None:
         return None
-    table = Columns(table.columns, "time_column")
+    table = replace(table, field="time_column")
     time, _ = _from_datum(table, request.time_column)
     table.require(request.time_column, np.abs(time) < _LARGEST, "That is no time.")
     steps = np.diff(time)
     table.require(request.time_column, np.append(True, steps >= 0), "Time runs backwards here. Sort the rows.")
-    hours = float(time[-1] - time[0]) * _HOURS[request.time_unit]
+    hours = float(time[-1] - time[0]) * _HOURS[_time_unit(table.unit(request.time_column), request.time_unit)]
     if hours < 1e-15:
         raise InputError("time_column", "No time passes from the first row to the last.")
     pauses = steps > 10 * np.median(steps[steps > 0])

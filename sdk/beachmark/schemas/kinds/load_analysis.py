@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 from pydantic import Field, Strict
 
 from beachmark.schemas.base import Fault, Flag, NonNegative, Number, Positive, Record, Spec, Whole
+from beachmark.schemas.loads.counted import MarkovLoad, RainflowMatrixLoad, SpectrumLoad
 from beachmark.schemas.loads.stationary import ProcessLoad
 from beachmark.schemas.request import Request, Result
 from beachmark.schemas.tables import Table
@@ -117,6 +118,13 @@ class FittedLoads(Record):
     """Each goes unchanged into the `load` of a request whose stress unit is that of the scaled signal."""
 
     process: ProcessLoad | None = None
+    extrapolated: ProcessLoad | None = None
+    """The same process with the ranges of the service time, where an extrapolation was asked for."""
+    spectrum: SpectrumLoad | None = None
+    """Classes of range and mean that keep the damage at the first exponent, and the largest cycle as it is."""
+    rainflow_matrix: RainflowMatrixLoad | None = None
+    markov: MarkovLoad | None = None
+    """These two are rounded to `levels`, and lack the cycles that stay within one."""
 
 
 class LoadAnalysisResult(Result):
@@ -175,8 +183,8 @@ class LoadAnalysisRequest(Request[LoadAnalysisResult]):
     """The cycles that the equivalent range refers to; by default, those counted."""
     time_column: str | None = None
     """Gives the record's length, and so the cycles per hour."""
-    time_unit: Literal["ms", "s", "min", "h"] = "s"
-    """Of `time_column`. Timestamps are read as seconds."""
+    time_unit: Literal["ms", "s", "min", "h"] | None = None
+    """Of `time_column`. By default the one that the file states, or else seconds."""
     sample_rate: Annotated[Number, Field(ge=1e-9, le=1e12)] | None = None
     """In Hz, in place of `time_column`."""
     marginal: Literal["empirical", "lognormal", "weibull"] = "empirical"
@@ -191,7 +199,7 @@ class LoadAnalysisRequest(Request[LoadAnalysisResult]):
             yield "scale", "A scale of 0 leaves no signal."
         if len(timed) == 2:
             yield "sample_rate", "Give either time_column or sample_rate."
-        if self.time_unit != "s" and self.time_column is None:
+        if self.time_unit and self.time_column is None:
             yield "time_unit", "This is the unit of time_column. Give that too."
         if self.extrapolation and self.extrapolation.hours and not timed:
             yield "extrapolation.hours", "The record's length is unknown. Give time_column or sample_rate."
