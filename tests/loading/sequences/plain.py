@@ -35,6 +35,14 @@ def matrix(cells):
     return {"columns": {"from": list(start), "to": list(end), "count": list(cells.values())}}
 
 
+def in_blocks(rows):
+    """The same rows as a multiaxial load, in pure opening."""
+    waves = [({"range": top - low, "mean": (top + low) / 2}, count) for top, low, count in rows]
+    blocks = [{"cycles": count, "loads": {"tension": wave}} for wave, count in waves]
+    channels = {"tension": {"mode_factors": [1, 0, 0]}}
+    return {"type": "multiaxial", "mixed_mode": {"criterion": "tanaka"}, "channels": channels, "blocks": blocks}
+
+
 def plate(load, retardation=None, **changes):
     changes = {"load": load, **{path.replace("__", "."): value for path, value in changes.items()}}
     if retardation:

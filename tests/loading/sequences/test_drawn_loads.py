@@ -120,6 +120,12 @@ def test_retarded_lives_under_random_missions_scatter_as_a_plain_loop_s_do(switc
     assert lives.std() == pytest.approx(np.std(expected), rel=0.2)
 
 
+@pytest.mark.parametrize("retardation", [None, WHEELER], ids=["none", "wheeler"])
+def test_a_crack_that_no_mission_grows_arrests(retardation):
+    result = run(changed(missions(retardation), {"growth.threshold": 20}))
+    assert (result.cycles_to_failure, result.final_size, result.warnings) == (None, pytest.approx(0.002), [])
+
+
 def test_the_missions_hours_give_the_life_in_hours():
     request = missions()
     for mission, hours in zip(request["load"]["missions"], (1, 6), strict=True):

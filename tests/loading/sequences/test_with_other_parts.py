@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from tests.loading.sequences.plain import WHEELER, levels, matrix, model_of, plain_life, plate
-from tests.support import changed, run
+from tests.loading.sequences.plain import WHEELER, WILLENBORG, in_blocks, levels, matrix, model_of, plain_life, plate
+from tests.support import changed, refusals, run
 from tests.synthetic_runs import UNITS, request_for, shaft
 
 NO_EFFECT = {"model": "wheeler", "exponent": 0}
@@ -54,7 +54,49 @@ def test_reconstructed_bending_and_torsion_grow_as_the_same_cycles_of_a_multiaxi
     result = run(request)
     assert result.cycles_to_failure == pytest.approx(expected.cycles_to_failure, rel=2e-3)
     assert result.final_aspect_ratio == pytest.approx(expected.final_aspect_ratio, rel=2e-3)
-    assert run(changed(request, {"load.retardation": WHEELER})).cycles_to_failure > 1.5 * result.cycles_to_failure
+    retarded = run(changed(request, {"load.retardation": WHEELER})).cycles_to_failure
+    assert retarded > 1.5 * result.cycles_to_failure
+    by_channels = mast({"type": "multiaxial", "mixed_mode": MIXED_MODE, "blocks": blocks, "retardation": WHEELER})
+    assert run(by_channels).cycles_to_failure == pytest.approx(retarded, rel=2e-3)
+
+
+@pytest.mark.parametrize("retardation", [WHEELER, WILLENBORG], ids=["wheeler", "willenborg"])
+@pytest.mark.parametrize("toughness", [None, 30])
+def test_retarded_multiaxial_blocks_give_the_life_of_a_plain_loop_on_their_equivalent_cycles(retardation, toughness):
+    """The greatest peak is one of shear, in the middle of the blocks. Tanaka's criterion weighs shear by 8^¼."""
+    rows, shear = [(90, 10, 200), (150, 50, 1), (60, -30, 50)], 8**-0.25
+    load = in_blocks(rows)
+    load["channels"]["torsion"] = {"mode_factors": [0, 1, 0]}
+    load["blocks"][1]["loads"] = {"torsion": {"range": 100 * shear, "mean": 100 * shear}}
+    request = plate(load, retardation)
+    if toughness:
+        request = changed(request, {"failure.fracture": "toughness", "material.toughness": toughness})
+    result = run(request)
+    assert (result.cycles_to_failure, result.final_size) == pytest.approx(plain_life(request, rows), rel=2e-4)
+
+
+@pytest.mark.parametrize("tolerance", [1e-3, 1e-5])
+def test_skipping_multiaxial_blocks_keeps_the_stated_tolerance(tolerance):
+    rows = [(90, 10, 200), (150, 50, 1), (60, -30, 50)]
+    request = plate(in_blocks(rows), WHEELER | {"tolerance": tolerance})
+    assert run(request).cycles_to_failure == pytest.approx(plain_life(request, rows)[0], rel=tolerance)
+
+
+def test_multiaxial_cycles_without_an_order_refuse_retardation():
+    request = plate(in_blocks([(90, 0, 0.1)]), WHEELER)
+    assert "load.blocks.0.cycles" in refusals(request)
+    history = {"load.blocks": None, "load.history": {"columns": {"tension": [0, 90]}}}
+    assert "load.retardation" in refusals(changed(request, history))
+
+
+def test_a_tip_that_the_troughs_open_is_retarded_by_the_deepest_of_them():
+    rows, mirrored = [(90, 10, 200), (150, 10, 1), (60, 5, 50)], [(-10, -90, 200), (-10, -150, 1), (-5, -60, 50)]
+    sizes = np.linspace(1, 35, 12).tolist()
+    runs = [(a, 1.0, float(np.sqrt(np.pi * a / 1e3 / np.cos(np.pi * a / 200)))) for a in sizes]
+    fitted = run(request_for(("size", "load", "k_i"), runs)).geometry.model_dump(exclude_none=True)
+    request = plate({"type": "spectrum", "levels": levels(*mirrored)}, WHEELER)
+    result = run(request | {"geometry": fitted | {"channel_factors": [-1]}})
+    assert result.cycles_to_failure == pytest.approx(plain_life(request, rows)[0], rel=1e-3)
 
 
 def test_each_sample_keeps_its_own_flaw_growth_curve_and_model_error_when_its_cycles_are_walked():

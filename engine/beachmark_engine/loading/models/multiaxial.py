@@ -10,7 +10,7 @@ from beachmark.schemas.loads.multiaxial import MultiaxialLoad
 from beachmark.schemas.part import CrackedPart
 from beachmark_engine.arrays import Array
 from beachmark_engine.errors import InputError
-from beachmark_engine.fracture.criteria import build_criterion
+from beachmark_engine.fracture.criteria import assesses_fracture, build_criterion
 from beachmark_engine.fracture.mixed_mode.columns import warn_of_other_columns
 from beachmark_engine.fracture.mixed_mode.equivalents import equivalent, warn_if_tearing_is_ignored
 from beachmark_engine.fracture.mixed_mode.lookup import criterion_table
@@ -19,6 +19,7 @@ from beachmark_engine.fracture.pieces import Law, Loading, Schedule
 from beachmark_engine.loading.models import loads
 from beachmark_engine.loading.models import multiaxial_kernel as k
 from beachmark_engine.loading.models.multiaxial_cycles import MixedCycles, of_blocks, of_history
+from beachmark_engine.loading.sequences.assembly import numbered_in_order
 from beachmark_engine.native.plugins import Piece
 from beachmark_engine.surrogate import spline
 from beachmark_engine.values import Value, Values
@@ -56,12 +57,18 @@ def _multiaxial(spec: MultiaxialLoad, values: Values, law: Law, part: CrackedPar
         scaled = [scale * factor for factor in factors]
         return [*rows, *[0.0] * k.PRIVATE_ROWS, float(reports), *typical, *scaled, *[0.0] * len(factors)]
 
-    schedule = _schedule(spec, values.study.horizon)
+    criterion, schedule, integrator = build_criterion(part, values.root), _schedule(spec, values.study.horizon), None
+    if spec.retardation is not None:
+        strength = Piece(k.block_strength, parameters(False), table, [criterion])
+        resolvers = strength if assesses_fracture(part) else criterion, Piece(k.block_cycle, parameters(False), table)
+        counts = np.array([block.cycles for block in spec.blocks or ()])
+        schedule, integrator = Schedule(), numbered_in_order(spec.retardation, counts, resolvers, law, values)
     return Loading(
-        Piece(k.multiaxial, parameters(False), table, [law.piece, build_criterion(part, values.root)]),
+        Piece(k.multiaxial, parameters(False), table, [law.piece, criterion]),
         typical,
         schedule,
         peaks_vary=bool(schedule.rows),
+        integrator=integrator,
         cycles_per={"blocks": repetition.cycles},
         report=Piece(k.multiaxial, parameters(True), table) if fitted else None,
     )

@@ -8,12 +8,13 @@ import math
 from beachmark_engine.fracture import frame as f
 from beachmark_engine.fracture.mixed_mode import lookup
 from beachmark_engine.loading.models.cycle import fail_at_propagation, note_drive, tip_rate
+from beachmark_engine.loading.sequences.record import NUMBER, inner
 from beachmark_engine.native.compiler import inline
 from beachmark_engine.native.plugins import Children, Numbers, Plugin, Rows, call
 from beachmark_engine.native.vector_math import larger
 from beachmark_engine.surrogate import spline
 
-BLOCK = f.SCHEDULED
+BLOCK = NUMBER
 """The block that is being applied, counted from 1; 0 for all at their mean rate."""
 CHANNELS, CYCLES, TIP_STRIDE, HEAD = range(4)
 """The head. The stride is 0 where all tips have the same cycles. A cycle is its share and its `waves`."""
@@ -86,7 +87,7 @@ def _write_cycle(lanes: int, parameters: Rows, table: Numbers, frame: Rows, tip:
 
 
 @inline
-def _grow(lanes: int, parameters: Rows, own: int, frame: Rows, tip: int, law: int) -> None:
+def _write_law_inputs(lanes: int, parameters: Rows, own: int, frame: Rows, tip: int) -> None:
     for lane in range(lanes):
         peak = parameters[own + _PEAK, lane]
         frame[f.DELTA_K, lane] = parameters[own + _RANGE, lane]
@@ -94,6 +95,11 @@ def _grow(lanes: int, parameters: Rows, own: int, frame: Rows, tip: int, law: in
         frame[f.DEPTH, lane], frame[f.CURRENT_TIP, lane] = frame[f.tip_row(tip, f.TIP_DEPTH), lane], tip
         peak_load = peak / larger(parameters[own + _REFERENCE_K, lane], 1e-200)
         frame[f.PEAK_STRESS, lane] = frame[f.NOMINAL_STRESS, lane] * peak_load
+
+
+@inline
+def _grow(lanes: int, parameters: Rows, own: int, frame: Rows, tip: int, law: int) -> None:
+    _write_law_inputs(lanes, parameters, own, frame, tip)
     call(law, lanes, frame)
     for lane in range(lanes):
         frame[f.tip_row(tip, f.MEAN_RATE), lane] += parameters[own + _SHARE, lane] * tip_rate(frame, tip, lane)
@@ -129,3 +135,38 @@ def multiaxial(lanes: int, parameters: Rows, table: Numbers, frame: Rows, childr
         for lane in range(lanes):
             frame[f.OVERLOAD, lane] = parameters[own + _TYPICAL_PEAK, lane] / frame[f.STRENGTH, lane]
         fail_at_propagation(frame, lanes)
+
+
+@inner
+def _write_block(lanes: int, parameters: Rows, table: Numbers, frame: Rows, tip: int) -> None:
+    """For cycles that are followed in order, where a lane in block 0 has no load."""
+    own, head = spline.own_rows(table), int(table[spline.END]) + lookup.SIZE
+    if table[spline.RESPONSES] and tip == 0:
+        spline.locate(lanes, parameters, table, frame)
+    _write_unit_k(lanes, parameters, table, frame, tip, int(table[head + CHANNELS]))
+    _write_cycle(lanes, parameters, table, frame, tip, 0)
+    for lane in range(lanes):
+        if frame[BLOCK, lane] == 0:
+            parameters[own + _RANGE, lane] = parameters[own + _PEAK, lane] = 0.0
+
+
+@Plugin
+def block_cycle(lanes: int, parameters: Rows, table: Numbers, frame: Rows, children: Children) -> None:
+    """Writes the law's inputs at `CURRENT_TIP`. The tips must come in their order."""
+    tip = int(frame[f.CURRENT_TIP, 0])
+    _write_block(lanes, parameters, table, frame, tip)
+    _write_law_inputs(lanes, parameters, spline.own_rows(table), frame, tip)
+
+
+@Plugin
+def block_strength(lanes: int, parameters: Rows, table: Numbers, frame: Rows, children: Children) -> None:
+    """Runs the criterion with each lane's equivalent peak as the unit load. `ONSET` saves the geometry's K."""
+    for tip in range(int(frame[f.TIPS, 0])):
+        _write_block(lanes, parameters, table, frame, tip)
+        for lane in range(lanes):
+            frame[f.tip_row(tip, f.ONSET), lane] = frame[f.tip_row(tip, f.UNIT_K), lane]
+            frame[f.tip_row(tip, f.UNIT_K), lane] = parameters[spline.own_rows(table) + _PEAK, lane]
+    call(children[0], lanes, frame)
+    for tip in range(int(frame[f.TIPS, 0])):
+        for lane in range(lanes):
+            frame[f.tip_row(tip, f.UNIT_K), lane] = frame[f.tip_row(tip, f.ONSET), lane]

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from beachmark.schemas.loads.counted import CountedLoad, DrawnLoad
+from beachmark.schemas.loads.retardation import Retardation
 from beachmark_engine.arrays import Array, Integers
 from beachmark_engine.errors import InputError
 from beachmark_engine.fracture import frame as f
@@ -14,7 +15,8 @@ from beachmark_engine.loading.models.cycle import apply_cycle, fail_at_propagati
 from beachmark_engine.loading.sequences import draws
 from beachmark_engine.loading.sequences import record as r
 from beachmark_engine.loading.sequences import retardation as rt
-from beachmark_engine.loading.sequences.integrator import LEVELS, Ordered, Stage
+from beachmark_engine.loading.sequences.integrator import LEVELS, Ordered, Stage, followed_until
+from beachmark_engine.loading.sequences.programme import Repeated
 from beachmark_engine.loading.sequences.runs import Merging, Runs, summarise
 from beachmark_engine.native.plugins import Children, Numbers, Piece, Plugin, Rows, call
 from beachmark_engine.values import Value, Values
@@ -74,9 +76,7 @@ def counted_loading(
     merging = merging_for(law, values)
     levels = values.once("levels", lambda: summarise(stages[0].cycles.mix, merging, LEVELS))
     scale, offset = values["scale"] * values.study.units.size("stress"), values["offset"]
-    retardation, retardation_entries = rt.retardation_inputs(spec.retardation, values.at("retardation"))
-    if retardation == rt.WILLENBORG:
-        values.once("ratio", lambda: _require_ratio_effect(law, values))
+    retardation, retardation_entries = _retardation(spec.retardation, law, values)
     all_entries = {r.SCALE: scale, r.OFFSET: offset, **retardation_entries, **(entries or {})}
     tolerance = spec.retardation.tolerance if spec.retardation else None
     table = np.append([len(levels), levels.peak.max()], levels.times(1 / levels.cycles).table())
@@ -86,6 +86,22 @@ def counted_loading(
         integrator=Ordered(stages, merging, retardation, all_entries, tolerance, values),
         cycles_per=cycles_per,
     )
+
+
+def numbered_in_order(
+    spec: Retardation, counts: Array, resolvers: tuple[Piece, Piece], law: Law, values: Values
+) -> Ordered:
+    """For a load that resolves its own cycles: so many of the first, so many of the second, and so on, repeated."""
+    runs = Runs(np.arange(1.0, len(counts) + 1), np.ones(len(counts)), counts)
+    stages, (retardation, entries) = [Stage(Repeated([runs]), followed_until(values))], _retardation(spec, law, values)
+    return Ordered(stages, Merging(1.0, 0.0), retardation, {r.SCALE: 1.0, **entries}, spec.tolerance, values, resolvers)
+
+
+def _retardation(spec: Retardation | None, law: Law, values: Values) -> tuple[int, dict[int, Value]]:
+    model, entries = rt.retardation_inputs(spec, values.at("retardation"))
+    if model == rt.WILLENBORG:
+        values.once("ratio", lambda: _require_ratio_effect(law, values))
+    return model, entries
 
 
 def _equivalent_range(levels: Runs, exponent: float) -> float:

@@ -12,11 +12,11 @@ from beachmark_engine.fracture.model import ZONES, Model
 from beachmark_engine.fracture.state import State
 from beachmark_engine.loading.sequences import record as r
 from beachmark_engine.loading.sequences import retardation as rt
-from beachmark_engine.loading.sequences.leaps import follow
+from beachmark_engine.loading.sequences.course import follow
 from beachmark_engine.loading.sequences.programme import Chain, Programme, Repeated
 from beachmark_engine.loading.sequences.runs import Merging
 from beachmark_engine.loading.sequences.window import work_rows
-from beachmark_engine.native.plugins import Linked, rows
+from beachmark_engine.native.plugins import Linked, Piece, rows
 from beachmark_engine.values import Value, Values
 
 LEVELS = 256
@@ -53,6 +53,8 @@ class Ordered:
     """Of each sample's record."""
     tolerance: float | None
     values: Values
+    resolvers: tuple[Piece, Piece] | None = None
+    """For a load that resolves its own cycles: the criterion for one cycle, and the piece of `Bench.cycle`."""
 
     def __call__(self, model: Model, state: State, until: Array) -> None:
         tolerance = self.tolerance or min(max(10 * model.tolerance, _TIGHTEST), _LOOSEST)
@@ -76,12 +78,13 @@ class Ordered:
     def _follow(self, model: Model, state: State, due: Mask, until: Array, plan: Programme, tolerance: float) -> None:
         tips, schedule = len(model.body.sizes), model.law.schedule
         records = self._records(model, state)
-        linked = Linked([model.body.piece, model.criterion, model.law.piece], state.memory, model.count)
-        body, criterion, law = map(int, linked.nodes)
+        pieces = [model.body.piece, model.law.piece, *(self.resolvers or [model.criterion])]
+        linked = Linked(pieces, state.memory, model.count)
+        body, law, criterion, cycle = [*map(int, linked.nodes), 0][:4]
         bench = r.Bench(
-            *(body, criterion, law, tips, self.retardation, tolerance),
+            *(body, criterion, law, cycle, tips, self.retardation, tolerance),
             *(f.new_frame(tips, model.stops_at_propagation), rows(work_rows(tips)), np.empty(r.width(tips))),
-            *(np.zeros((4, tips)), np.zeros(len(plan.spans)), np.zeros(1, dtype=np.int64)),
+            *(np.zeros((6, tips)), np.zeros(len(plan.spans)), np.zeros(1, dtype=np.int64)),
         )
         scheduled_rows = np.array(list(schedule.rows), dtype=np.int64)
         scheduled = np.empty((len(scheduled_rows), model.count))

@@ -5,6 +5,7 @@ from typing import NamedTuple, cast
 import numba
 
 from beachmark_engine.arrays import Array, Integers
+from beachmark_engine.fracture import frame as f
 from beachmark_engine.native.compiler import OPTIONS, Function, inline
 
 # As in a `State`.
@@ -28,6 +29,9 @@ ZONE = 1
 GROWN = 2
 """Summed apart from the size, in which it could be lost to rounding."""
 TIP_ENTRIES = 3
+
+NUMBER = f.SCHEDULED
+"""A row of the frame. Where a load resolves its own cycles, their ranges are numbers from 1, and their peaks are 1."""
 
 
 def inner(function: Function) -> Function:
@@ -55,6 +59,8 @@ class Bench(NamedTuple):
     body: int
     criterion: int
     law: int
+    cycle: int
+    """0, or a piece that writes the law's inputs for the cycle whose number is in the frame's row `NUMBER`."""
     tips: int
     retardation: int
     tolerance: float
@@ -63,7 +69,7 @@ class Bench(NamedTuple):
     trial: Array
     """A record."""
     stages: Array
-    """The sizes at the start of a leap and its three slopes, by tip."""
+    """By tip: a leap's three slopes, the sizes at its start, and two spare rows."""
     tally: Array
     """How often each block occurs in a leap."""
     effort: Integers

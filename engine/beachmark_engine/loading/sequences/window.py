@@ -42,12 +42,24 @@ def work_rows(tips: int) -> int:
 
 
 @inline
+def run_body(bench: Bench, lanes: int) -> None:
+    """Runs the geometry and the criterion at the frame's sizes."""
+    frame, work = as_rows(bench.frame), as_rows(bench.work)
+    for lane in range(lanes if bench.cycle else 0):
+        frame[r.NUMBER, lane] = work[RANGE, lane]
+    call(bench.body, lanes, frame)
+    call(bench.criterion, lanes, frame)
+
+
+@inline
 def run_law(bench: Bench, record: Array, lanes: int, tip: int, retardation: int) -> None:
     """Writes the tip's `MEAN_RATE` under each lane's cycle. `DRIVE` must start from 0."""
     frame, work, rate = as_rows(bench.frame), as_rows(bench.work), f.tip_row(tip, f.MEAN_RATE)
     own, ahead, shape = tip_row(tip, OWN_ZONE), tip_row(tip, ZONE_AHEAD), record[r.SHAPE]
     for lane in range(lanes):
         apply_cycle(frame, tip, lane, work[RANGE, lane], work[PEAK, lane])
+    if bench.cycle:
+        call(bench.cycle, lanes, frame)
     if retardation != rt.NONE:
         zone_per_k2, least_k = record[r.ZONE_PER_K2], record[r.LEAST_K]
         for lane in range(lanes):
@@ -121,8 +133,7 @@ def settle(bench: Bench, record: Array, lanes: int, has_long_lanes: bool) -> int
             frame[f.tip_row(tip, f.SIZE), lane], frame[f.tip_row(tip, f.MEAN_RATE), lane] = size, 0.0
     for _ in range(_PASSES):
         bench.effort[0] += lanes
-        call(bench.body, lanes, frame)
-        call(bench.criterion, lanes, frame)
+        run_body(bench, lanes)
         for lane in range(lanes):
             frame[f.DRIVE, lane] = work[MISFIT, lane] = work[EXCESS, lane] = 0.0
         for tip in range(bench.tips):

@@ -21,7 +21,7 @@ class LoadSpec(Component):
     def _mend_unknown(cls, key: str) -> str:
         if key != "retardation":
             return super()._mend_unknown(key)
-        return "This type of load has no retardation. Use spectrum, history, rainflow_matrix, markov or missions."
+        return "This type of load has no retardation. Use one whose cycles have an order, such as 'spectrum'."
 
     def randomness(self) -> Fault | None:
         """The field that makes a life random even with fixed inputs, and why. A `life` request refuses it."""

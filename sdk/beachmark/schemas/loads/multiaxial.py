@@ -7,6 +7,7 @@ from pydantic import Field, StringConstraints
 
 from beachmark.schemas.base import Fault, NonNegative, Number, Positive, Spec
 from beachmark.schemas.loads.base import LoadSpec
+from beachmark.schemas.loads.retardation import Retardation
 from beachmark.schemas.mixed_mode import MixedMode
 from beachmark.schemas.quantities import Factor, SignedFactor
 from beachmark.schemas.tables import Table
@@ -51,6 +52,8 @@ class MultiaxialLoad(LoadSpec):
     """Applied in this order."""
     history: Table | None = None
     """A column for each channel, in the stress unit, and a row for each instant."""
+    retardation: Retardation | None = None
+    """For `blocks`. It acts on the equivalent range and peak."""
 
     def faults(self) -> Iterator[Fault]:
         yield from super().faults()
@@ -58,12 +61,25 @@ class MultiaxialLoad(LoadSpec):
             yield "blocks", "Give either blocks or a history."
         elif self.blocks and not any(wave.range for block in self.blocks for wave in block.loads.values()):
             yield "blocks", "Nothing cycles. Give some channel a range."
+        if self.retardation is not None and self.history is not None:
+            yield (
+                "retardation",
+                "A history's modes are joined by size and lose their order. Use blocks, or leave this out.",
+            )
+        for index, block in enumerate(self.blocks or ()):
+            if self.retardation is not None and block.cycles < 0.5:
+                yield (
+                    f"blocks.{index}.cycles",
+                    "Under retardation every block acts each time. Give at least half a cycle.",
+                )
 
     def channel_names(self, part: "CrackedPart") -> list[str]:
         return list(part.geometry.channels if part.geometry.type == "surrogate" else self.channels)
 
     def faults_in(self, part: "CrackedPart") -> Iterator[Fault]:
         yield from super().faults_in(part)
+        if self.retardation is not None:
+            yield from self.retardation.faults_in(part)
         names, fitted = self.channel_names(part), part.geometry.type == "surrogate"
         if part.failure.fracture == "fad":
             yield "failure.fracture", "A multiaxial load has no one reference stress. Use 'toughness'."
