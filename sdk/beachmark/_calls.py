@@ -80,6 +80,13 @@ def read_batch(response: httpx.Response) -> list[Job[Any]]:
     return [Job[Any](**dict(job)) for job in JobBatch.model_validate_json(response.content).jobs]
 
 
+def read_report(response: httpx.Response, path: str | os.PathLike[str] | None) -> str:
+    if path is not None:
+        with open(path, "wb") as file:
+            file.write(response.content)
+    return response.text
+
+
 def result_of(job: Job[Any]) -> Any:
     if job.status != "succeeded":
         raise JobCancelled(job) if job.status == "cancelled" else JobFailed(job)

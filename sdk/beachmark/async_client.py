@@ -3,6 +3,7 @@
 import asyncio
 import builtins
 import contextlib
+import os
 from collections.abc import AsyncIterator, Iterable, Mapping
 from typing import Any, TypeVar, overload
 
@@ -168,6 +169,10 @@ class AsyncClient(AsyncTransport):
     async def artifact(self, job: JobOrId, name: str) -> bytes:
         """One of the files that `job.artifacts` lists."""
         return (await self._send(Call("GET", _calls.job_path(job, "artifacts", name)))).content
+
+    async def report(self, job: JobOrId, path: str | os.PathLike[str] | None = None) -> str:
+        """The job as it is now, as one self-contained HTML page. With `path`, it is also saved there."""
+        return _calls.read_report(await self._send(Call("GET", _calls.job_path(job, "report"))), path)
 
     async def materials(self, units: Units | None = None) -> dict[str, MaterialPreset]:
         """The presets that a request can name. In these units, or else each in those of its source."""

@@ -2,6 +2,7 @@
 
 import builtins
 import contextlib
+import os
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, TypeVar, overload
 
@@ -159,6 +160,10 @@ class Client(SyncTransport):
     def artifact(self, job: JobOrId, name: str) -> bytes:
         """One of the files that `job.artifacts` lists."""
         return self._send(Call("GET", _calls.job_path(job, "artifacts", name))).content
+
+    def report(self, job: JobOrId, path: str | os.PathLike[str] | None = None) -> str:
+        """The job as it is now, as one self-contained HTML page. With `path`, it is also saved there."""
+        return _calls.read_report(self._send(Call("GET", _calls.job_path(job, "report"))), path)
 
     def materials(self, units: Units | None = None) -> dict[str, MaterialPreset]:
         """The presets that a request can name. In these units, or else each in those of its source."""

@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from beachmark.schemas.geometry.neighbours import CrackRow
-from beachmark.schemas.kinds.life import GrowthPoint, LifeRequest, LifeResult, Merger
+from beachmark.schemas.kinds.life import AssessmentPoint, GrowthPoint, LifeRequest, LifeResult, Merger
 from beachmark_engine.context import Context
 from beachmark_engine.fracture import frame as f
-from beachmark_engine.fracture.criteria import assesses_fracture
+from beachmark_engine.fracture.criteria import assesses_fracture, assessment_line
 from beachmark_engine.fracture.geometries.neighbours import mergers
 from beachmark_engine.fracture.geometries.part_through import LEAK
 from beachmark_engine.fracture.model import Model
@@ -45,6 +45,7 @@ def analyse(request: LifeRequest, context: Context) -> LifeResult:
     curve = _curve(request, replace(values, count=_POINTS), float(model.body.governing_size(end)[0]))
     warn_outside_tables(model.law, study, [point.size for point in curve], [point.delta_k for point in curve])
     alone = _life_alone(request, values, model)
+    line = assessment_line(values.at("material")) if request.failure.fracture == "fad" else []
     return LifeResult(
         units=request.units,
         cycles_to_failure=cycles if failed else None,
@@ -57,6 +58,7 @@ def analyse(request: LifeRequest, context: Context) -> LifeResult:
         cycles_to_failure_alone=_finite(alone),
         life_lost=(1 - cycles / alone if alone else 0.0) if alone is not None and failed else None,
         curve=curve,
+        assessment_line=[AssessmentPoint(l_r=l_r, k_r=k_r) for l_r, k_r in line],
     )
 
 

@@ -85,6 +85,14 @@ def diagram_constants(material: Values) -> tuple[Value, Value, Value, Value]:
     return mu, at_yield, (strain_exponent - 1) / (2 * strain_exponent), (1 + hardening) / 2
 
 
+def assessment_line(material: Values) -> list[tuple[float, float]]:
+    """Points (Lr, Kr) of the diagram of one material, which falls to 0 at the cut-off."""
+    mu, at_yield, exponent, cut_off = (float(np.ravel(constant)[0]) for constant in diagram_constants(material))
+    elastic, plastic = np.linspace(0, 1, 26), np.linspace(1, cut_off, 13)[1:]
+    k_r = (0.3 + 0.7 * np.exp(-mu * elastic**6)) / np.sqrt(1 + elastic**2 / 2)
+    return list(zip([*elastic, *plastic, cut_off], [*k_r, *(at_yield * plastic**exponent), 0.0], strict=True))
+
+
 def assesses_fracture(part: CrackedPart) -> bool:
     return part.failure.fracture != "none" or part.growth.needs_toughness()
 

@@ -7,12 +7,13 @@ from typing import Annotated
 import typer
 
 from beachmark import BeachmarkError, InvalidRequest, __version__
-from beachmark_service.cli import datasets, documents, jobs, run, servers
+from beachmark_service.cli import datasets, documents, jobs, report, run, servers
 from beachmark_service.request_files import RequestFileError
 from beachmark_worker.settings import SettingsError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 app.add_typer(run.commands)
+app.add_typer(report.commands)
 app.add_typer(servers.commands)
 app.add_typer(documents.commands)
 app.add_typer(jobs.commands, name="jobs")

@@ -25,6 +25,11 @@ class GrowthPoint(Record):
     """Reference stress over the yield strength, where the failure assessment diagram is used."""
 
 
+class AssessmentPoint(Record):
+    l_r: float
+    k_r: float
+
+
 class Merger(Record):
     """Two neighbouring cracks became one."""
 
@@ -57,6 +62,8 @@ class LifeResult(Result):
     """The share of that life which the other cracks take. Null when the row arrests."""
     curve: list[GrowthPoint]
     """Of the deepest crack, where there are several."""
+    assessment_line: list[AssessmentPoint] = Field(default_factory=list)
+    """With `failure.fracture: fad`, the line at which the part fails, from Lr = 0 to the cut-off."""
 
 
 class LifeRequest(CrackedPart, Request[LifeResult]):

@@ -1,0 +1,111 @@
+"""What the kinds that give a probability of failure share."""
+
+from collections.abc import Mapping, Sequence
+from typing import Protocol
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from beachmark.schemas.findings import Finding
+from beachmark_service.reports.drawing import BLUE, COLOURS, GREY, floats, legend, positive, scale_for, series
+from beachmark_service.reports.wording import at_most, count, interval, percent, probability, words
+
+NOT_CONVERGED = "The calculation did not converge. Do not rely on this figure."
+_DEEPEST = 1e-12
+"""Of a curve's greatest value."""
+
+
+class Estimate(Protocol):
+    @property
+    def p_f(self) -> float: ...
+    @property
+    def ci95(self) -> tuple[float, float] | None: ...
+
+
+class Point(Estimate, Protocol):
+    @property
+    def cycles(self) -> float: ...
+
+
+class Outcome(Estimate, Protocol):
+    @property
+    def beta(self) -> float | None: ...
+    @property
+    def cov(self) -> float | None: ...
+    @property
+    def converged(self) -> bool: ...
+
+
+def is_bound(estimate: object) -> bool:
+    return bool(getattr(estimate, "p_f_is_upper_bound", False))
+
+
+def p_f(estimate: Estimate) -> str:
+    return probability(estimate.p_f, is_bound(estimate))
+
+
+def band(estimate: Estimate) -> str | None:
+    return None if is_bound(estimate) else interval(estimate.ci95)
+
+
+def stated(outcome: Outcome) -> str:
+    """To follow "The probability of failure is"."""
+    if is_bound(outcome):
+        return f"below {at_most(outcome.p_f)} with 95% confidence: no failure was found, so this is only a bound"
+    ends = f" (95% interval {band(outcome)})" if outcome.ci95 and outcome.ci95[0] < outcome.ci95[1] else ""
+    return p_f(outcome) + ends if outcome.converged else f"roughly {p_f(outcome)}{ends}, by a run that did not converge"
+
+
+def doubts(outcome: Outcome) -> list[str]:
+    return [] if outcome.converged or is_bound(outcome) else [NOT_CONVERGED]
+
+
+def figures(outcome: Outcome) -> dict[str, object]:
+    beta = None if outcome.beta is None else f"{outcome.beta:.2f}".replace("-", "−")
+    return {
+        "Probability of failure": p_f(outcome),
+        "Reliability index β": f"above {beta}" if beta and is_bound(outcome) else beta,
+        "Sampling error (cov)": percent(outcome.cov),
+        "Converged": outcome.converged,
+    }
+
+
+def given(findings: Sequence[Finding]) -> str:
+    """To open the sentence about p_F."""
+    return f"Given the findings and survival to {count(findings[-1].at)} cycles, the" if findings else "The"
+
+
+def finding_times(findings: Sequence[Finding]) -> dict[str, list[float]]:
+    times: dict[str, list[float]] = {}
+    for finding in findings:
+        times.setdefault(f"finding: {words(finding.outcome)}", []).append(finding.at)
+    return times
+
+
+def mark_times(axes: Axes, times: Mapping[str, Sequence[float]]) -> None:
+    for index, (name, moments) in enumerate(times.items()):
+        for at in moments:
+            axes.axvline(at, color=COLOURS[2 + index % 6], linestyle=":", linewidth=1.2, label=series(name))
+
+
+def draw_curve(axes: Axes, curve: Sequence[Point], times: Mapping[str, Sequence[float]]) -> None:
+    """p_F over the cycles, with its band, its bounds, and the times of inspections."""
+    known = [point for point in curve if not is_bound(point) and point.p_f > 0]
+    cycles, values = floats(point.cycles for point in known), floats(point.p_f for point in known)
+    if known:
+        axes.plot(cycles, values, color=BLUE, marker="o", markevery=[-1], label="estimate")
+    if any(point.ci95 for point in known):
+        lower, upper = np.array([point.ci95 or (np.nan, np.nan) for point in known]).T
+        axes.fill_between(cycles, positive(lower), upper, color=BLUE, alpha=0.2, linewidth=0, label="95% interval")
+    if bounds := [(point.cycles, point.p_f) for point in curve if is_bound(point)]:
+        axes.plot(*np.array(bounds).T, "v", color=GREY, markersize=6, label="upper bound")
+    mark_times(axes, times)
+    axes.set(xlabel="Cycles", ylabel="Probability of failure", yscale="log")
+    axes.set_xscale("linear" if times else scale_for([*cycles, *(at for at, _ in bounds)]))
+    bottom, top = axes.get_ylim()
+    axes.set_ylim(max(bottom, _DEEPEST * top), min(top, 1.2))
+    legend(axes, 3)
+
+
+def can_draw(curve: Sequence[Point]) -> bool:
+    return any(point.p_f > 0 for point in curve)
