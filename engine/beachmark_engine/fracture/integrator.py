@@ -10,6 +10,8 @@ from beachmark_engine.native.compiler import compiled, inline
 from beachmark_engine.native.plugins import LANES, Rows, as_rows, call
 from beachmark_engine.native.vector_math import clip, exp, larger, log, smaller
 
+_HAIR = 1e-11
+
 
 class Batch(NamedTuple):
     """The arrays of a `State`, of a `Linked` and of a `Schedule`, and what ends each sample's run."""
@@ -31,6 +33,7 @@ class Batch(NamedTuple):
     until: Array
     critical_size: Array
     endurance: Array
+    jumps: Array
 
 
 def work_rows(tips: int, tableau: Array) -> int:
@@ -164,6 +167,29 @@ def _skip_quiet(batch: Batch, work: Rows, frame: Rows, lane: int) -> bool:
 
 
 @inline
+def _to_next_jump(jumps: Array, log_size: float) -> float:
+    low, high = 0, len(jumps)
+    while low < high:
+        middle = (low + high) >> 1
+        if jumps[middle] <= log_size:
+            low = middle + 1
+        else:
+            high = middle
+    return jumps[low] - log_size if low < len(jumps) else math.inf
+
+
+@inline
+def _heed_jumps(jumps: Array, work: Rows, lanes: int) -> None:
+    """A step ends just short of a jump in the rate, and the next starts just beyond it."""
+    for lane in range(lanes):
+        ahead = _to_next_jump(jumps, work[s.LOG_SIZES, lane])
+        if ahead < 4 * _HAIR:
+            work[s.LOG_SIZES, lane], work[s.REACH, lane] = work[s.LOG_SIZES, lane] + ahead + _HAIR, s.FIRST_REACH
+            ahead = _to_next_jump(jumps, work[s.LOG_SIZES, lane])
+        work[s.REACH, lane] = smaller(work[s.REACH, lane], larger(ahead - _HAIR, _HAIR))
+
+
+@inline
 def _move_lane(block: Array, source: int, target: int) -> None:
     for row in range(block.shape[0]):
         block[row, target] = block[row, source]
@@ -202,6 +228,8 @@ def integrate(
         if lanes == 0:
             return
 
+        if len(batch.jumps):
+            _heed_jumps(batch.jumps, work, lanes)
         _evaluate(nodes, work, frame, lanes, tips, s.LOG_SIZES)
         _note_events(work, frame, lanes, s.EVENTS_BEFORE)
         stepping = 0

@@ -90,10 +90,11 @@ def _integrate(model: Model, state: State, until: Array) -> None:
         *(state.outside, state.cycles_outside, linked.varying_rows, linked.varying),
         *(schedule.ends, np.array(list(schedule.rows), dtype=np.int64), scheduled),
         *(until, model.each(model.critical_size), model.each(model.loading.endurance)),
+        np.array(model.law.jumps, dtype=float),
     )
     # Short segments cut every step short, so fewer stages do. That pair's error estimate is far on the safe side.
     many_segments = len(schedule.ends) > 12
-    tolerance = min(model.tolerance, model.body.loosest_tolerance, model.law.loosest_tolerance)
+    tolerance = min(model.tolerance, model.body.loosest_tolerance)
     tableau, tolerance = (BOGACKI_SHAMPINE, 10 * tolerance) if many_segments else (DORMAND_PRINCE, tolerance)
     blocks = linked.parameters, rows(work_rows(tips, tableau)), f.new_frame(tips, model.stops_at_propagation)
     integrate(batch, linked.nodes, blocks, tableau, tolerance)

@@ -78,8 +78,8 @@ class Law:
     """Whether `THRESHOLD` depends on the ratio alone, and not on the size of the cycle."""
     schedule: Schedule = field(default_factory=Schedule)
     spans: Sequence[Span] = ()
-    loosest_tolerance: float = math.inf
-    """For a rate that jumps."""
+    jumps: Sequence[float] = ()
+    """The rising ln(size) at which the rate jumps. Steps end there, since their error estimate hardly sees a jump."""
 
 
 @dataclass(frozen=True)

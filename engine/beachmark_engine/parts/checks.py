@@ -65,7 +65,9 @@ def warn_of_unit_slips(model: Model, values: Values) -> None:
     if stress and not 0.5 <= stress <= 3e3:
         slip("load", f"A typical cycle has a stress range of {stress:.3g} MPa.")
     rate = rate_and_threshold(model.law, model.body, model.count, _USUAL_DELTA_K, 0.005)[0]
-    if rate and not _USUAL_RATES[0] <= rate <= _USUAL_RATES[1]:
+    # A master curve knows no ΔK, and its cycle may be a whole flight.
+    follows_k = not any(span.column == "size" for span in model.law.spans)
+    if rate and follows_k and not _USUAL_RATES[0] <= rate <= _USUAL_RATES[1]:
         slip("growth", f"The law gives {rate:.3g} m/cycle at ΔK = 10 MPa·√m, where metals have 1e-9 to 1e-6.")
     warn_if_typical_life_leaves_tables(model, values.study)
 

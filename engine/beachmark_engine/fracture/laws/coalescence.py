@@ -31,4 +31,6 @@ def _coalescence(spec: Coalescence, values: Values) -> Law:
     before, after = laws.build(spec.before, values.at("before")), laws.build(spec.after, values.at("after"))
     piece = Piece(before_or_after, [values["factor"], 0.0, 0.0], children=[before.piece, after.piece])
     exponent, steady = np.maximum(before.exponent, after.exponent), before.steady_threshold and after.steady_threshold
-    return Law(piece, exponent, steady, spans=[*before.spans, *after.spans])
+    return Law(
+        piece, exponent, steady, spans=[*before.spans, *after.spans], jumps=sorted({*before.jumps, *after.jumps})
+    )

@@ -22,6 +22,8 @@ from beachmark_engine.values import Values
 _CURVES, _POINTS, _HAS_THRESHOLD, _RATIOS = range(4)
 """The table goes on with −ln(1 − R) of each curve, the ln(rate) that all share, and each curve's ln(ΔK) at those."""
 _MOST_ROWS, _MOST_CURVES = 10_000, 100
+_LEAST_JUMP = 1e-4
+"""In the rate between two rows of a master curve, for a step to end there."""
 
 
 @Plugin
@@ -134,4 +136,6 @@ def _read_master_curve(spec: MasterCurve, values: Values) -> Array:
 def _master_curve(spec: MasterCurve, values: Values) -> Law:
     table = values.once("curve", lambda: _read_master_curve(spec, values))
     span = Span(values.path("table"), "size", float(table[1]), float(table[int(table[0])]))
-    return Law(Piece(master_curve, [np.log(values["factor"])], table), 0.0, spans=[span], loosest_tolerance=1e-6)
+    sizes, log_rates = np.split(table[1:], [int(table[0])])
+    jumps = np.log(sizes[1:-1][np.abs(np.diff(log_rates)) > _LEAST_JUMP]).tolist()
+    return Law(Piece(master_curve, [np.log(values["factor"])], table), 0.0, spans=[span], jumps=jumps)
