@@ -93,10 +93,11 @@ class Crack(Service):
 
 
 class GrownPath:
-    def __init__(self, crack: Crack, setting: Setting, *, failing_only: bool = False) -> None:
-        self._crack, self._techniques = crack.fork(), setting.techniques
-        self.lives = crack.fork().advance(setting.reach).life
-        if failing_only:
+    def __init__(self, crack: Crack, setting: Setting, *, finds: bool = True, failures: bool = True) -> None:
+        """One that counts no failures learns its lives only as far as it is asked for a miss."""
+        self._crack, self._techniques, self._looked_ahead = crack.fork(), setting.techniques, failures
+        self.lives = crack.fork().advance(setting.reach).life if failures else crack.state.life
+        if not finds:
             self._crack.state.mode[np.isinf(self.lives)] = CRITICAL_SIZE  # which spares growing them again
 
     def missed(self, cycles: float, technique: int) -> Array:
@@ -104,7 +105,8 @@ class GrownPath:
         if used is None:
             return np.ones(len(self.lives))
         if cycles > self._crack.now:
-            self._crack.advance(cycles)
+            state = self._crack.advance(cycles)
+            self.lives = self.lives if self._looked_ahead else state.life
         sizes = self._crack.areas if used.pod_over == "area" else self._crack.sizes
         return np.where(sizes > 0, np.exp(log_miss(used.pod, sizes)), 1.0)
 
@@ -168,4 +170,4 @@ class GrownPaths:
             self._crack.successor(cycles, setting.action, drawn)
             for drawn in (self._values, self._model.population.values(scores))
         )
-        return GrownPath(own, setting, failing_only=True), GrownPath(plain, setting)
+        return GrownPath(own, setting, finds=False), GrownPath(plain, setting, failures=False)

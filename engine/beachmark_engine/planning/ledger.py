@@ -87,8 +87,9 @@ class Ledger:
         silent, setting = 1 - self.rules.false_calls[technique], self.rules.setting
         finds, missed = np.zeros(len(self._flawless)), self._flawless.copy()
         for branch in self._branches:
+            slipped = branch.path.missed(self.now, technique)
             standing = np.where(branch.path.lives > self.now, branch.weights, 0.0)
-            slipped = standing * branch.path.missed(self.now, technique)
+            slipped = standing * slipped
             if branch.counts_finds:
                 finds += standing - slipped
                 missed += slipped

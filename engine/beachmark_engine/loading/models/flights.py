@@ -41,7 +41,7 @@ def _table(spec: FlightPeaksLoad, values: Values) -> Array:
     allowed = Quantity("stress", lower=0, includes_lower=True)
     peak = physical_marginal(spec.peak, allowed, values.path("peak"), values.study.context)
     if isinstance(peak, Discrete):
-        peaks = np.column_stack([peak.values * (1 - 1e-9), peak.values]).ravel()[1:]
+        peaks = np.column_stack([peak.values, peak.values * (1 + 1e-9)]).ravel()[:-1]
         scores = np.repeat(np.maximum(peak.edges[:-1], _SCORES[0]), 2)[1:]
     else:
         peaks, scores = peak.from_normal(_SCORES), _SCORES
