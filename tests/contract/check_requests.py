@@ -5,7 +5,9 @@ import json
 
 import jsonschema_rs
 import pytest
+from pydantic import TypeAdapter
 
+from beachmark.schemas.kinds import any_request
 from beachmark_service.examples import example_requests
 from tests.support import CASES
 
@@ -41,7 +43,7 @@ def schema(openapi):
 @pytest.mark.parametrize("kind", sorted({request["kind"] for request in REQUESTS}))
 def test_the_api_refuses_what_the_schema_forbids(kind, api, schema):
     requests = [request for request in REQUESTS if request["kind"] == kind]
-    assert all(map(schema.is_valid, requests))
+    assert [json.dumps(request) for request in requests if not schema.is_valid(request)] == []
     faults = []
     # A field among the same neighbours is tried once.
     hosts = {place: request for request in requests for place in places(request)}
@@ -53,3 +55,27 @@ def test_the_api_refuses_what_the_schema_forbids(kind, api, schema):
                 change = "left out" if value is LEFT_OUT else json.dumps(value)
                 faults.append(f"{'.'.join(map(str, path))} {change}: {status}")
     assert not faults, "\n".join(faults)
+
+
+def lax_fields(node, name=""):
+    """Walks pydantic's own schema, so it also sees the fields that no example has."""
+    if isinstance(node, list | tuple):
+        for child in node:
+            yield from lax_fields(child, name)
+    elif isinstance(node, dict):
+        if node.get("type") in ("float", "int", "bool") and not node.get("strict"):
+            yield name
+        if node.get("type") == "model":
+            name = node["cls"].__name__
+        for key, child in node.items():
+            if key not in ("metadata", "serialization", "default"):
+                yield from lax_fields(child, f"{name}.{key}" if _is_field(child) else name)
+
+
+def _is_field(node):
+    return isinstance(node, dict) and node.get("type") == "model-field"
+
+
+def test_no_field_takes_text_or_a_boolean_for_a_number():
+    assert set(lax_fields(TypeAdapter(list[float]).core_schema)) == {""}
+    assert sorted(set(lax_fields(TypeAdapter(any_request()).core_schema))) == []
