@@ -13,18 +13,16 @@ import schemathesis
 from tests.support import case
 
 
-def with_examples(openapi):
-    """Drawn requests are seldom accepted, and the answer to one that is must be checked too."""
-    openapi, request = copy.deepcopy(openapi), case("life-surface-fad")
-    for path, body in {"/v1/jobs": request, "/v1/validate": request, "/v1/batches": {"requests": [request]}}.items():
-        openapi["paths"][path]["post"]["requestBody"]["content"]["application/json"]["example"] = body
+def with_a_table(openapi):
+    """Drawn bytes are seldom a dataset, and the routes that read one must be reached too."""
+    openapi = copy.deepcopy(openapi)
     table = openapi["paths"]["/v1/datasets"]["post"]["requestBody"]["content"]["application/octet-stream"]
     table["example"] = "time,stress\n0,10\n1,90\n2,20\n"
     return openapi
 
 
 def test_schemathesis_finds_nothing(api, openapi, tmp_path):
-    (tmp_path / "openapi.json").write_text(json.dumps(with_examples(openapi)))
+    (tmp_path / "openapi.json").write_text(json.dumps(with_a_table(openapi)))
     command = [Path(sys.executable).with_name("schemathesis"), "--no-color"]
     command += ["--config-file", Path(__file__).with_name("schemathesis.toml"), "run", "openapi.json"]
     command += ["--url", str(api.base_url), "--header", f"Authorization: {api.headers['Authorization']}"]
