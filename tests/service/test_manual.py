@@ -32,12 +32,14 @@ REQUESTS = [
     for line, text in blocks(page, "yaml|json")
     if re.search(r'^kind: [a-z]|\A{\s*"kind": "[a-z]', text, re.MULTILINE)
 ]
-_CALL = re.compile(r"(\w+=\$\()?(beachmark (?!serve|api|worker)|curl .*(\$BEACHMARK_URL|127\.0\.0\.1:8000))")
+_COMMAND = re.compile(r"(?:\\\n|#.*|'[^']*'|.)+")
+_CALL = re.compile(r"(\w+=\$\()?(beachmark (?!serve|api|worker)|curl (?s:.*)(\$BEACHMARK_URL|127\.0\.0\.1:8000))")
 _RUN_AS_AN_EXAMPLE = re.compile(r"beachmark run (examples/[\w-]+\.yaml)\s*(#.*)?")
 
 
 def commands(page):
-    lines = (line for _, text in blocks(page, "sh|bash|shell|console") for line in text.replace("\\\n", "").split("\n"))
+    """One may go on over several lines, after a backslash or within quotes."""
+    lines = (line for _, text in blocks(page, "sh|bash|shell|console") for line in _COMMAND.findall(text))
     return [line.removeprefix("$ ").removeprefix(".venv/bin/") for line in lines]
 
 
