@@ -84,11 +84,12 @@ def test_the_async_client_does_all_that_its_twin_does(service_url, client):
             assert len([job async for job in twin.list(labels={"tag": tag}, status="cancelled")]) == 1
 
     asyncio.run(session(uuid.uuid4().hex))
-    for name, method in inspect.getmembers(Client, inspect.isfunction):
-        assert (
-            inspect.signature(method).parameters.keys()
-            == inspect.signature(getattr(AsyncClient, name)).parameters.keys()
-        )
+    assert calls_of(AsyncClient) == calls_of(Client)
+
+
+def calls_of(client):
+    methods = inspect.getmembers(client, inspect.isfunction)
+    return {name: [*inspect.signature(method).parameters] for name, method in methods if not name.startswith("_")}
 
 
 def test_an_interrupt_cancels_the_job_of_a_run(client):

@@ -7,7 +7,10 @@ from pathlib import Path
 import pytest
 
 from beachmark import Job, LifeResult
+from beachmark_worker.broker import QUEUE
+from beachmark_worker.settings import Settings
 from beachmark_worker.store.records import FORMAT
+from beachmark_worker.store.steps import StepStore
 from tests.service.cluster import expected, seeded
 from tests.stack import until
 
@@ -87,3 +90,24 @@ def test_a_job_of_a_later_format_is_not_misread(new_cluster):
     new_cluster.redis.hset(f"beachmark:job:{job['id']}", "format", FORMAT + 1)
     refusal = api.get(f"/v1/jobs/{job['id']}")
     assert (refusal.status_code, refusal.json()["code"]) == (503, "newer_format")
+    assert steps_of(new_cluster).claim() is None
+
+
+def steps_of(cluster):
+    return StepStore(cluster.redis, Settings(**cluster.settings | {"lease_seconds": 600}), "worker")
+
+
+def test_parts_wake_workers_only_while_a_slot_is_free(new_cluster):
+    new_cluster.local_api().post("/v1/jobs", json=seeded())
+    steps, redis = steps_of(new_cluster), new_cluster.redis
+    steps.sweep()
+    steps.fan_out(steps.claim(), "{}", ["{}"] * 100, [])
+    claims = []
+    while redis.rpop(QUEUE):
+        claims.append(steps.claim())
+    assert len(claims) < 6
+    assert [claim.step for claim in claims if claim] == ["0", "1"]
+    steps.sweep()
+    assert redis.llen(QUEUE) == 0
+    steps.finish_part(claims[0], "{}", [])
+    assert redis.llen(QUEUE) > 0

@@ -40,6 +40,7 @@ def service(url: str | None) -> Iterator[Client]:
             "BEACHMARK_SHORT_JOB_SECONDS": "0",
             "BEACHMARK_LOG_LEVEL": "error",
             "BEACHMARK_LOG_FORMAT": "text",
+            "TMPDIR": str(folder),
         }
         worker = stack.Child(stack.WORKER_COMMAND, worker_settings)
         cleanup.callback(worker.stop, 0)

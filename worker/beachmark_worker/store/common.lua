@@ -6,6 +6,7 @@
 --   idempotency:TENANT:KEY the job's id
 --   waiting, untried       sorted sets of ID/STEP: all that wait, and those that may yet prove short
 --   leases, slots:WORKER   sorted sets of ID/STEP by the end of their lease
+--   workers                sorted set by when each counts as gone; capacity:WORKER holds its number of slots
 --   expiry                 sorted set of ended jobs by the time of their removal
 -- A job is the step `main`. If it fans out, the steps 0, 1, ... and then `merge` follow.
 
@@ -27,9 +28,22 @@ local function observe(name, kind, seconds)
   count(name .. '|' .. kind .. '|sum', seconds)
 end
 
--- Keeps a Celery message in the queue for each waiting step, up to what the workers could take at once.
+local function any_slot_is_free()
+  for _, worker in ipairs(call('ZRANGE', key('workers'), 0, -1)) do
+    local slots = tonumber(call('GET', key('capacity', worker))) or 0
+    if call('ZCOUNT', key('slots', worker), now, '+inf') < slots then return true end
+  end
+  return false
+end
+
+-- Keeps a Celery message in the queue for each waiting step, up to what the workers could take at once. While every slot
+-- is taken, only untried jobs count: the spare processes would use up any other message for nothing.
 local function wake_workers(at_most)
-  local wanted = math.min(call('ZCARD', key('waiting')), 64 + 4 * call('ZCARD', key('workers')))
+  local waiting, untried = call('ZCARD', key('waiting')), call('ZCARD', key('untried'))
+  local wanted = math.min(waiting, 64 + 4 * call('ZCARD', key('workers')))
+  if untried < wanted then
+    wanted = math.min(wanted, untried + (any_slot_is_free() and 2 * call('ZCARD', key('workers')) or 0))
+  end
   for _ = 1, math.min(at_most, wanted - call('LLEN', QUEUE)) do
     call('LPUSH', QUEUE, (string.gsub(MESSAGE, '<id>', now .. '-' .. call('INCR', key('messages')))))
   end

@@ -72,5 +72,9 @@ def milliseconds(seconds: float) -> int:
 
 
 def sweep_arguments(settings: Settings, **given: str) -> list[str | bytes]:
-    rules = {"lease": milliseconds(settings.lease_seconds), "max_attempts": settings.max_attempts}
+    rules = {
+        "lease": milliseconds(settings.lease_seconds),
+        "max_attempts": settings.max_attempts,
+        "slots": settings.concurrency,
+    }
     return arguments("sweep", rules | given, records.worker_lost(settings.max_attempts).model_dump_json())

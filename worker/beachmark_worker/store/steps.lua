@@ -56,6 +56,7 @@ function operations.claim(given)
   local member = has_slot and call('ZRANGE', key('waiting'), 0, 0)[1] or call('ZRANGE', key('untried'), -1, -1)[1]
   if not member then return false end
   local id, step = string.match(member, '(.+)/(.+)')
+  if tonumber(field(id, 'format')) > FORMAT then return false end -- left to the workers of a later release
   local job, steps = key('job', id), key('job', id, 'steps')
   call('ZREM', key('waiting'), member)
   call('ZREM', key('untried'), member)
@@ -67,8 +68,9 @@ function operations.claim(given)
     set_status(id, 'running')
     call('HSET', job, 'started_at', now)
   end
+  wake_workers(2) -- for the next free slot
   return {id, step, has_slot and 1 or 0, now - field(id, 'started_at'), call('HGET', steps, step .. ':input'),
-    call('HMGET', job, 'format', 'tenant', 'seed', 'request_id', 'request')}
+    call('HMGET', job, 'tenant', 'seed', 'request_id', 'request')}
 end
 
 -- 0: the step is no longer the caller's. 1: it is. 2: it is, and it has a slot.
@@ -161,7 +163,10 @@ end
 
 -- Takes back expired leases, replaces lost messages and removes old jobs. Returns the steps that it took back.
 function operations.sweep(given)
-  if given.worker then call('ZADD', key('workers'), now + given.lease, given.worker) end
+  if given.worker then
+    call('ZADD', key('workers'), now + given.lease, given.worker)
+    call('SET', key('capacity', given.worker), given.slots, 'PX', given.lease)
+  end
   call('ZREMRANGEBYSCORE', key('workers'), '-inf', now)
   -- After a pause in the sweeps Redis itself was probably away, and living workers could not renew their leases.
   if now - (call('SET', key('swept_at'), now, 'GET') or now) > given.lease / 2 then

@@ -14,7 +14,6 @@ from redis import Redis
 from beachmark.schemas.jobs import Problem
 from beachmark_worker.settings import Settings
 from beachmark_worker.store.connection import OUTAGES, arguments, milliseconds, program, sweep_arguments
-from beachmark_worker.store.records import check_format
 
 log = logging.getLogger("beachmark.store")
 Files = Sequence[tuple[str, str, bytes]]
@@ -55,8 +54,7 @@ class StepStore:
         holder = secrets.token_hex(8)
         if not (reply := self._program(args=arguments("claim", self._terms | {"holder": holder}))):
             return None
-        job_id, step, has_slot, elapsed, part, (stored_format, tenant, seed, request_id, request) = reply
-        check_format(stored_format)
+        job_id, step, has_slot, elapsed, part, (tenant, seed, request_id, request) = reply
         return Claim(
             job_id=job_id.decode(),
             step=step.decode(),
