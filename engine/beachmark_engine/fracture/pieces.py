@@ -64,7 +64,7 @@ class Span:
     """What a law's table covers, in the engine's units."""
 
     path: str
-    column: Literal["delta_k", "size"]
+    column: Literal["delta_k", "size", "ratio"]
     least: float
     most: float
 

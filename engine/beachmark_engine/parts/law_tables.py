@@ -12,7 +12,7 @@ from beachmark_engine.values import Study
 
 def warn_outside_tables(law: Law, study: Study, sizes: Sequence[float], ranges: Sequence[float]) -> None:
     """For the sizes and the values of ΔK that cracks passed through, in the request's units."""
-    for span in law.spans:
+    for span in (span for span in law.spans if span.column != "ratio"):
         seen, unit = (sizes, study.units.size("length")) if span.column == "size" else (ranges, study.units.size("sif"))
         least, most = span.least / unit, span.most / unit
         if not all(0.999 * least <= value <= 1.001 * most for value in seen):

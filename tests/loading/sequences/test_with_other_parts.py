@@ -134,3 +134,14 @@ def test_the_zone_of_an_overload_in_an_earlier_stretch_of_usage_lasts_until_the_
     rows = [(60, 10, start), (200, 10, 1), (60, 10, 1e9)]
     expected = plain_life(plate({"type": "spectrum"}, None if unretarded else WHEELER), rows)[0]
     assert under(small).advance(state).life[0] == pytest.approx(expected, rel=2e-3)
+
+
+@pytest.mark.parametrize(
+    "load", [lambda rows: {"type": "spectrum", "levels": levels(*rows)}, in_blocks], ids=["spectrum", "multiaxial"]
+)
+@pytest.mark.parametrize(("count", "fields"), [(1, []), (1000, ["load"])])
+def test_damage_from_cycles_beyond_the_ratios_of_a_tabulated_law_is_warned_of(load, count, fields):
+    columns = {"delta_k": [1, 100, 1, 100], "rate": [1e-11, 1e-5, 2e-11, 2e-5], "ratio": [0, 0, 0.5, 0.5]}
+    growth = {"law": "table", "table": {"columns": columns}}
+    result = run(plate(load([(100, 10, 100), (200, 160, count)]), growth=growth))
+    assert [warning.field for warning in result.warnings if warning.code == "outside_table"] == fields

@@ -119,8 +119,10 @@ def _tabulated_rate(spec: TabulatedRate, values: Values) -> Law:
     middle = np.quantile(curves.log_rates, [0.25, 0.75])
     slope = np.diff(middle)[0] / max(np.diff(np.interp(middle, curves.log_rates, curves.log_ranges[0]))[0], 1e-9)
     least, most = curves.measured
-    span = Span(values.path("table"), "delta_k", 0.0 if spec.starts_at_threshold else least, most)
-    return Law(Piece(tabulated_rate, [np.log(values["factor"])], table), min(float(slope), 8.0), spans=[span])
+    spans = [Span(values.path("table"), "delta_k", 0.0 if spec.starts_at_threshold else least, most)]
+    if len(curves.ratios):
+        spans.append(Span(values.path("table"), "ratio", curves.ratios[0], curves.ratios[-1]))
+    return Law(Piece(tabulated_rate, [np.log(values["factor"])], table), min(float(slope), 8.0), spans=spans)
 
 
 def _read_master_curve(spec: MasterCurve, values: Values) -> Array:

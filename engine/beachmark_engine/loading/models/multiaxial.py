@@ -19,7 +19,8 @@ from beachmark_engine.fracture.pieces import Law, Loading, Schedule
 from beachmark_engine.loading.models import loads
 from beachmark_engine.loading.models import multiaxial_kernel as k
 from beachmark_engine.loading.models.multiaxial_cycles import MixedCycles, of_blocks, of_history
-from beachmark_engine.loading.sequences.assembly import numbered_in_order
+from beachmark_engine.loading.sequences.assembly import numbered_in_order, warn_of_ratios
+from beachmark_engine.loading.sequences.runs import Runs
 from beachmark_engine.native.plugins import Piece
 from beachmark_engine.surrogate import spline
 from beachmark_engine.values import Value, Values
@@ -99,21 +100,22 @@ def _repetition(spec: MultiaxialLoad, names: list[str], unit_k: Array, law: Law,
             [tip.counts / cycles, stress * tip.waves.reshape(len(tip.counts), -1)]
         )
     head = [len(names), classes, table[0].size if len(tips) > 1 else 0]
-    typical_range, typical_peak = _greatest_cycle(spec, tips, unit_k, values)
+    typical_range, typical_peak = _greatest_cycle(spec, tips, unit_k, law, values)
     return _Repetition(np.append(head, table), float(cycles), (stress * typical_range, stress * typical_peak))
 
 
 def _greatest_cycle(
-    spec: MultiaxialLoad, tips: list[MixedCycles], unit_k: Array, values: Values
+    spec: MultiaxialLoad, tips: list[MixedCycles], unit_k: Array, law: Law, values: Values
 ) -> tuple[float, float]:
-    each = [tips[min(index, len(tips) - 1)].modes(unit) for index, unit in enumerate(unit_k)]
-    ranges, peaks = np.concatenate(each, axis=1)
+    at_tips = [tips[min(index, len(tips) - 1)] for index in range(len(unit_k))]
+    ranges, peaks = np.concatenate([tip.modes(unit) for tip, unit in zip(at_tips, unit_k, strict=True)], axis=1)
     if not ranges.any():
         raise InputError(values.path("blocks" if spec.blocks else "history"), "No mode cycles under this load.")
     if peaks[:, 2].any():
         warn_if_tearing_is_ignored(spec.mixed_mode, values.study.context, values.path("mixed_mode.criterion"))
-    greatest_range, greatest_peak = (equivalent(spec.mixed_mode, Modes(*found.T)).max() for found in (ranges, peaks))
-    return max(float(greatest_range), 1e-30), max(float(greatest_peak), 1e-30)
+    ranges, peaks = (equivalent(spec.mixed_mode, Modes(*found.T)) for found in (ranges, peaks))
+    warn_of_ratios(law, Runs(ranges, peaks, np.concatenate([tip.counts for tip in at_tips])), values)
+    return max(float(ranges.max()), 1e-30), max(float(peaks.max()), 1e-30)
 
 
 def _schedule(spec: MultiaxialLoad, horizon: float) -> Schedule:

@@ -77,6 +77,7 @@ def counted_loading(
     levels = values.once("levels", lambda: summarise(stages[0].cycles.mix, merging, LEVELS))
     scale, offset = values["scale"] * values.study.units.size("stress"), values["offset"]
     retardation, retardation_entries = _retardation(spec.retardation, law, values)
+    values.once("ratios", lambda: warn_of_ratios(law, _in_stress(levels, scale, offset), values))
     all_entries = {r.SCALE: scale, r.OFFSET: offset, **retardation_entries, **(entries or {})}
     tolerance = spec.retardation.tolerance if spec.retardation else None
     table = np.append([len(levels), levels.peak.max()], levels.times(1 / levels.cycles).table())
@@ -86,6 +87,22 @@ def counted_loading(
         integrator=Ordered(stages, merging, retardation, all_entries, tolerance, values),
         cycles_per=cycles_per,
     )
+
+
+def _in_stress(levels: Runs, scale: Value, offset: Value) -> Runs:
+    return Runs(np.median(scale) * levels.range, np.median(scale) * levels.peak + np.median(offset), levels.count)
+
+
+def warn_of_ratios(law: Law, cycles: Runs, values: Values) -> None:
+    """If the law has a table over R, and cycles that matter lie outside it."""
+    opening = cycles[np.flatnonzero((cycles.peak > 0) & (cycles.range > 0))]
+    ratios, damage = 1 - opening.range / opening.peak, opening.count * opening.range ** np.median(law.exponent)
+    for span in (span for span in law.spans if span.column == "ratio"):
+        outside = damage[(ratios < span.least - 0.01) | (ratios > span.most + 0.01)].sum()
+        if outside > 0.05 * damage.sum():
+            message = f"The growth law's table has R from {span.least:g} to {span.most:g}. Cycles beyond it do about"
+            message += f" {outside / damage.sum():.0%} of the damage, and its nearest curve is used for them."
+            values.study.context.warn("outside_table", message, values.path())
 
 
 def numbered_in_order(

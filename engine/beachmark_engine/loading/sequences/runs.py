@@ -64,7 +64,7 @@ class Merging:
 def summarise(runs: Runs, merging: Merging, most: int) -> Runs:
     """About `most` levels at most. The cycles that first break a part or pass a threshold are kept as they are."""
     pairs, owners = np.unique(runs.range + 1j * runs.peak, return_inverse=True)
-    levels = Runs(pairs.real, pairs.imag, np.bincount(owners, runs.count))
+    levels = Runs(pairs.real, pairs.imag, np.bincount(owners, runs.count).astype(float))
     if len(levels) <= most:
         return levels
     relative = levels.range / levels.range[-1]
@@ -75,7 +75,7 @@ def summarise(runs: Runs, merging: Merging, most: int) -> Runs:
     groups = np.unique(groups, return_inverse=True)[1]
     count, summed = np.bincount(groups, levels.count), np.bincount(groups, damage)
     ranges = levels.range[-1] * (summed / count) ** (1 / merging.exponent)
-    return Runs(ranges, np.bincount(groups, damage * levels.peak) / summed, count)
+    return Runs(ranges, np.bincount(groups, damage * levels.peak) / summed, count.astype(float))
 
 
 def _groups(levels: Runs, damage: Array, closed_below: float, classes: int) -> Integers:

@@ -30,7 +30,7 @@ def read_levels(table: Columns, retarded: bool, context: Context) -> Runs:
     warn_of_other_columns(table, ["count", *(name for pair in pairs for name in pair)], context)
     for other in pairs[1:]:
         agree = np.isclose(_cycles(table, other), (ranges, peaks), rtol=0, atol=1e-3 * np.abs([ranges, peaks]).max(0))
-        table.require(other[1], agree.all(axis=0), f"It disagrees with {' and '.join(pairs[0])}. Give one pair.")
+        table.require(other[1], agree[0] & agree[1], f"It disagrees with {' and '.join(pairs[0])}. Give one pair.")
     if retarded:
         advice = "Under retardation each row acts in every block. Lengthen the block, or use the load type 'missions'."
         table.require("count", (counts == 0) | (counts >= 0.5), advice)
