@@ -55,6 +55,13 @@ def test_common_random_numbers_make_a_curve_rise_by_steps_far_below_its_noise():
     assert result.seed == 7
 
 
+def test_line_sampling_gives_a_smooth_curve_of_rare_failures():
+    request = PART | {"method": {"name": "line_sampling"}, "outputs": {"curve_decades": 0, "derivatives": "none"}}
+    result = run(sweep(request, {"path": "cycles", "span": {"start": 2e5, "stop": 2.1e5, "count": 6}}))
+    errors = column(result, "p_f") / special.ndtr([-beta_at(cycles) for cycles in result.axes[0].values])
+    assert np.diff(errors).std() < 0.2 * min(column(result, "cov"))
+
+
 def test_a_point_is_the_request_run_alone_with_the_recorded_seed():
     result = run(sweep(PART, SCALES, keep_results=True), seed=5)
     alone = run(changed(PART, {"load.scale": 2, "method.seed": result.seed}))

@@ -25,7 +25,7 @@ PART: dict[str, Any] = {
     "cycles": 500_000,
 }
 _SCATTER = math.hypot(0.4, 3 * 0.1)
-_MEDIAN_LIFE = 2 * (0.0005**-0.5 - 0.02**-0.5) / (math.exp(-26 + 3 * 4.4) * (1.12 * math.sqrt(math.pi)) ** 3)
+_MEDIAN_LIFE: float = 2 * (0.0005**-0.5 - 0.02**-0.5) / (math.exp(-26 + 3 * 4.4) * (1.12 * math.sqrt(math.pi)) ** 3)
 
 
 def beta_at(cycles: float = PART["cycles"], scale: float = 1.0) -> float:
