@@ -54,7 +54,7 @@ def test_every_law_has_the_median_life_of_its_median(law):
     found = plain(best(**asked))
     part = {**PART, "material": {"toughness": asked.get("toughness")}}
     if law == "master_curve":
-        part |= {"load": {**PART["load"], "range": 1}, "crack": {"size": 12}}
+        part["load"] = {**PART["load"], "range": 1}
     alone = {name: part[name] for name in ("units", "geometry", "crack", "load", "failure", "material")}
     median = run({**alone, "kind": "life", "growth": found["median_growth"]}).cycles_to_failure
     result = run({**part, "growth": found["growth"], "correlations": found["correlations"], "cycles": median})

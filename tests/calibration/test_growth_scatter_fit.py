@@ -4,8 +4,8 @@ from scipy import linalg, signal, stats
 
 from beachmark_engine.calibration.growth.mixed_model import Layout, Mixed, Shape, Whitener
 from beachmark_engine.errors import InputError
-from tests.calibration.growth_data import best, fit, noisy, specimens, table
-from tests.support import codes
+from tests.calibration.growth_data import UNITS, best, fit, noisy, specimens, table
+from tests.support import codes, refusals
 
 
 def test_the_filter_gives_the_likelihood_of_the_full_covariance_matrix():
@@ -169,3 +169,10 @@ def lengths(cycles, size, **options):
 def test_bad_data_are_refused_by_row_or_specimen(data, words):
     with pytest.raises(InputError, match=words):
         fit(**data)
+
+
+def test_neighbours_whose_growth_is_unknown_are_refused():
+    neighbours = [{"size": 1, "aspect_ratio": 1, "gap": 3}]
+    plate = {"type": "surface_crack_plate", "width": 100, "thickness": 20, "neighbours": neighbours}
+    data = lengths([0, 1, 2, 3], [1, 2, 4, 8], geometry=plate, aspect_ratio=1)
+    assert set(refusals({"kind": "growth_fit", "units": UNITS, **data})) == {"crack_lengths.geometry.neighbours"}

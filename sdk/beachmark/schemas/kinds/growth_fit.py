@@ -43,6 +43,8 @@ class CrackLengths(Spec):
     def faults(self) -> Iterator[Fault]:
         for path in random_paths(self.geometry):
             yield f"geometry.{path}", "A specimen has fixed dimensions. Give a number."
+        if getattr(self.geometry, "neighbours", None):
+            yield "geometry.neighbours", "The table does not say how these grew. Work out each ΔK, and give `rates`."
         if self.window is not None and self.reduction == "secant":
             yield "window", "The secant takes two readings. Leave this out, or choose 'incremental_polynomial'."
         if self.aspect_ratio is not None and not self.geometry.has_shape:
