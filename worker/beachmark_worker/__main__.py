@@ -1,5 +1,6 @@
 """Starts a worker. `beachmark worker` runs this."""
 
+import gc
 import os
 import sys
 
@@ -14,8 +15,12 @@ def main() -> int | str:
     # as it loads, so the engine is imported only afterwards.
     for name in _THREAD_POOLS:
         os.environ.setdefault(name, "1")
+    # What imports make lives for good. Looking through it for garbage slows the start, and unshares forked pages.
+    gc.disable()
     from beachmark_worker.tasks import Worker
 
+    gc.freeze()
+    gc.enable()
     try:
         settings = read_settings()
         configure_logging(settings)
