@@ -13,6 +13,7 @@ import pytest
 
 import beachmark
 from beachmark import AsyncClient, Client, LifeRequest, LifeResult, _transport
+from beachmark.schemas.kinds import request_types
 from tests.service.cluster import ROOT, expected, seeded
 from tests.stack import until
 from tests.support import CASES, case
@@ -42,6 +43,12 @@ def test_a_dict_an_object_and_numpy_values_give_the_same_result(client):
     results = [client.run(request) for request in (seeded(), LifeRequest.model_validate(seeded()), from_numpy)]
     assert results == [expected()] * 3
     assert type(results[0]) is LifeResult
+
+
+def test_the_types_of_every_kind_are_exported():
+    for request in request_types().values():
+        for schema in (request, request.result_type):
+            assert getattr(beachmark, schema.__name__) is schema
 
 
 def test_a_recorded_seed_reproduces_its_result(client):

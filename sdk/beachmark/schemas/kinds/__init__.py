@@ -10,16 +10,18 @@ from pydantic import Field, TypeAdapter
 
 from beachmark.schemas.request import Request, Result
 
+_KINDS = [module.name for module in pkgutil.iter_modules(__path__)]
+
 
 @cache
+def _request_type(kind: str) -> type[Request[Result]]:
+    members = vars(importlib.import_module(f"{__name__}.{kind}")).values()
+    requests = (member for member in members if isinstance(member, type) and issubclass(member, Request))
+    return next(request for request in requests if request.model_fields["kind"].default == kind)
+
+
 def request_types() -> dict[str, type[Request[Result]]]:
-    found: dict[str, type[Request[Result]]] = {}
-    for module in pkgutil.iter_modules(__path__):
-        for member in vars(importlib.import_module(f"{__name__}.{module.name}")).values():
-            is_request = isinstance(member, type) and issubclass(member, Request)
-            if is_request and member.model_fields["kind"].default == module.name:
-                found.setdefault(module.name, member)
-    return found
+    return {kind: _request_type(kind) for kind in _KINDS}
 
 
 def _by_kind(schemas: list[Any]) -> Any:
@@ -37,16 +39,17 @@ def any_result() -> Any:
 
 
 @cache
-def _request_adapter() -> TypeAdapter[Request[Result]]:
-    return TypeAdapter(any_request())
+def _request_adapter(kind: str | None) -> TypeAdapter[Request[Result]]:
+    """Of one kind if it is known, since building all of them takes most of a second."""
+    return TypeAdapter(_by_kind([_request_type(kind)]) if kind else any_request())
 
 
 def parse_request(data: object) -> Request[Result]:
     """A request of any kind from plain data. Raises pydantic's `ValidationError`."""
-    return _request_adapter().validate_python(data)
+    kind = data.get("kind") if isinstance(data, dict) else None
+    return _request_adapter(kind if kind in _KINDS else None).validate_python(data)
 
 
 def parse_result(data: dict[str, Any]) -> Result:
     """A result of any kind; one that only a newer service knows comes back as a plain `Result`."""
-    request = request_types().get(data.get("kind", ""))
-    return (request.result_type if request else Result).model_validate(data)
+    return (_request_type(data["kind"]).result_type if data.get("kind") in _KINDS else Result).model_validate(data)
