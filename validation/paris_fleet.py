@@ -57,6 +57,21 @@ def histories(count: int, seed: int = 0, stress: float | None = None) -> list[Hi
     return [history for history, survived in zip(every, cracks.lives > ages, strict=True) if survived][:count]
 
 
+def shared_by_brute_force(fleet: list[History], samples: int) -> tuple[Array, float, float]:
+    """With one stress range for all: each asset's p_F, the chance of any failure, and the mean of that range."""
+    generator, stresses = np.random.default_rng(0), np.linspace(15, 105, 25)
+    seen, failed = np.empty((2, len(stresses), len(fleet)))
+    for node, stress in enumerate(stresses):
+        cracks = Cracks(generator, samples, stress)
+        for index, history in enumerate(fleet):
+            weights = cracks.likelihood(history)
+            seen[node, index], failed[node, index] = weights.mean(), weights @ (cracks.lives <= history[0] + HORIZON)
+    each = failed / samples / np.maximum(seen, 1e-300)
+    posterior = seen.prod(axis=1) * np.exp(-0.5 * ((stresses - 60) / 10) ** 2)
+    posterior /= posterior.sum()
+    return posterior @ each, float(posterior @ (1 - (1 - each).prod(axis=1))), float(posterior @ stresses)
+
+
 def fleet_request(fleet: list[History], **more: Any) -> dict[str, Any]:
     """The assets are named by their index."""
     rows = [

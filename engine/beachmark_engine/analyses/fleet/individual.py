@@ -21,7 +21,7 @@ from beachmark_engine.probability.problem import LOG_LIKELIHOOD, Problem
 
 METHOD = "individual"
 _IMPOSSIBLE = "No part that the model describes would survive to this age with these findings. Check them."
-_MICROSECONDS = 3e6
+_MICROSECONDS = 8e6
 
 
 class Individual:

@@ -41,6 +41,18 @@ class Grid:
         volume = np.linalg.slogdet(self.axes * self.spacing / math.sqrt(2 * math.pi))[1]
         return np.asarray(volume - 0.5 * (self.scores**2).sum(axis=1))
 
+    def curvature(self, values: Array, axis: int) -> tuple[Array, Array]:
+        """Second differences as far as a neighbour confirms them, and about the error of interpolating with them."""
+        along = np.moveaxis(values.reshape(self.shape), axis, 0)
+        ends = [1, *range(1, self.points - 1), self.points - 2]
+        bends = np.diff(along, 2, axis=0)[np.array(ends) - 1]
+        before, after = bends[[0, *range(self.points - 1)]], bends[[*range(1, self.points), -1]]
+        least, most = np.minimum(np.minimum(before, after), 0), np.maximum(np.maximum(before, after), 0)
+        kept = np.clip(bends, 2 * least, 2 * most)
+        # The means over a cell of the terms that Everett's formula has, and that are left out here.
+        error = np.abs(bends - kept) / 12 + np.abs(before - 2 * bends + after) * 11 / 720
+        return np.moveaxis(kept, 0, axis).ravel(), np.moveaxis(error, 0, axis).ravel()
+
     def packed(self) -> list[Any]:
         return [self.centre.tolist(), self.axes.tolist(), self.spacing, self.points]
 
@@ -60,16 +72,19 @@ class Stencil:
         offsets = places - cells
         inside = np.clip(offsets, 0, 1)
         self._weights = np.where(corners, inside, 1 - inside).prod(axis=1)
+        self._grid, self._sags = grid, inside * (inside - 1) / 2
         self._beyond = np.flatnonzero((inside != offsets).any(axis=0))
         self._onward = np.where(corners, offsets[:, self._beyond], 1 - offsets[:, self._beyond]).prod(axis=1)
 
     def inside(self, values: Array) -> Array:
-        """Constant beyond the grid."""
+        """Linear, and constant beyond the grid."""
         return np.asarray(np.einsum("cs,cs->s", values[self._nodes], self._weights))
 
     def falling(self, values: Array) -> Array:
-        """Beyond the grid they go on falling, but not rising."""
+        """With their curvature. Beyond the grid they go on falling, but not rising."""
         found = self.inside(values)
+        for axis, sags in enumerate(self._sags):
+            found += sags * self.inside(self._grid.curvature(values, axis)[0])
         onward = (values[self._nodes[:, self._beyond]] * self._onward).sum(axis=0)
         found[self._beyond] = np.minimum(found[self._beyond], onward)
         return found

@@ -48,27 +48,32 @@ class Survey:
         return np.asarray(failing / (failing.sum() or 1.0))
 
     @cached_property
-    def _steps(self) -> Array:
-        """1 at the nodes beside which the likelihood jumps, so that the grid cannot say where."""
-        values, found = self.log_likelihood[0].reshape(self.grid.shape), np.zeros(self.grid.shape, dtype=bool)
-        for axis in range(values.ndim):
-            np.moveaxis(found, axis, 0)[1:-1] |= np.abs(np.diff(np.moveaxis(values, axis, 0), 2, axis=0)) > 6
-        return found.ravel().astype(float)
+    def _roughness(self) -> Array:
+        """The error of the likelihood's logarithm between the nodes. Beside a jump, half a cell's weight is unsure."""
+        errors = [self.grid.curvature(self.log_likelihood[0], axis)[1] for axis in range(len(self.grid.centre))]
+        return np.asarray(np.minimum(np.sum(errors, axis=0), 0.5))
 
-    def aliasing(self, values: Array) -> float:
-        """The error of a sum over the nodes: half the gap between its odd and even terms, along the worst axis."""
+    def grid_error(self, chances: Array) -> float:
+        """Of their mean over the posterior, for chances at the nodes."""
+        terms, shape = self.weights[0] * chances, self.grid.shape
         signs = 1 - 2 * (np.rint(self.grid.places / self.grid.spacing) % 2)
-        return float(np.abs(values @ signs).max()) / 2
+        errors = [np.abs(terms @ signs).max() / 2, self.weights[0] * np.abs(chances - terms.sum()) @ self._roughness]
+        # The gap between odd and even nodes misses two jumps that cancel.
+        for axis in range(len(shape)):
+            along, weights = (np.moveaxis(one.reshape(shape), axis, 0) for one in (chances, self.weights[0]))
+            jumps = np.abs(np.diff(along, axis=0)) > 0.9
+            errors.append(np.linalg.norm(np.maximum(weights[1:], weights[:-1])[jumps]) / 2)
+        return math.hypot(*errors)
 
     def evidence(self) -> Evidence:
         changes = self.log_likelihood - self.log_likelihood[0]
         changes = np.clip(changes - (changes @ self.weights[0])[:, None], -10, 10)
-        doubts = np.vstack([jackknife(changes), 0.5 * self._steps, np.full(len(self._steps), self._step_error)])
+        doubts = np.vstack([jackknife(changes), self._roughness, np.full(len(self._roughness), self._mean_roughness)])
         return Evidence(self.grid, self.log_likelihood[0], doubts, self.each)
 
     @property
-    def _step_error(self) -> float:
-        return 0.5 * float(self.weights[0] @ self._steps)
+    def _mean_roughness(self) -> float:
+        return float(self.weights[0] @ self._roughness)
 
     @cached_property
     def _rim(self) -> Mask:
@@ -93,9 +98,11 @@ class Survey:
         grid, weights, rim = self.grid, self.weights[0], self._rim
         if weights @ rim > 1e-3 or self._at_failure @ rim > target_cov / 3:
             return replace(grid, points=grid.points + 2 * math.ceil(1.5 / grid.spacing))
-        any_failure = -np.expm1(-self.hazard[0]) * weights
-        is_coarse = self.aliasing(any_failure) > 0.5 * target_cov * any_failure.sum()
-        if is_coarse or max(self._step_error, 0.5 * self._at_failure @ self._steps) > target_cov / 3:
+        any_failure = -np.expm1(-self.hazard[0])
+        is_coarse = self.grid_error(any_failure) > 0.5 * target_cov * (weights @ any_failure)
+        # An asset whose failure is rare fails in the posterior's tail, and so the tail must be smooth too.
+        tail_is_rough = grid.spacing > 0.3 and self._roughness[weights > 1e-4 * weights.max()].max() > target_cov
+        if is_coarse or tail_is_rough or max(self._mean_roughness, self._at_failure @ self._roughness) > target_cov / 3:
             return replace(grid, spacing=grid.spacing / 2, points=2 * grid.points - 1)
         return None
 

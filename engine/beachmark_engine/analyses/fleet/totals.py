@@ -82,12 +82,12 @@ class Totals:
         if not surveyed.min() > 0 or not 0.5 < expected.value / surveyed[0] < 2:
             return self._total(min(expected.value, 1.0), least if expected.ci95[0] else 0.0, most)
 
-        def terms(level: float) -> Array:
-            return np.asarray(survey.weights * -np.expm1(-survey.hazard * (level / surveyed)[:, None]))
+        def chances(level: float) -> Array:
+            return np.asarray(-np.expm1(-survey.hazard * (max(level, 1e-300) / surveyed)[:, None]))
 
-        estimates = terms(expected.value).sum(axis=1)
+        estimates = (survey.weights * chances(expected.value)).sum(axis=1)
         value = float(np.clip(estimates[0], self.greatest, min(expected.value, 1.0)))
-        error = math.hypot(*(_T_QUANTILE * jackknife(estimates)), survey.aliasing(terms(expected.value)[0]))
-        error = math.hypot(error, value - estimates[0])
-        below, above = (math.hypot(error, terms(level)[0].sum() - estimates[0]) for level in expected.ci95)
-        return self._total(value, value - below, min(value + above, most))
+        of_grid = 1.96 * survey.grid_error(chances(expected.value)[0])
+        error = math.hypot(*(_T_QUANTILE * jackknife(estimates)), of_grid, value - estimates[0])
+        below, above = (math.hypot(error, survey.weights[0] @ chances(end)[0] - estimates[0]) for end in expected.ci95)
+        return self._total(value, value - below, max(min(value + above, most), value))
