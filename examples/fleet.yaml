@@ -18,7 +18,7 @@ failure: {critical_size: 20}
 shared: [load.scale]
 as_of: 2025-01-01
 horizon: {value: 2, unit: years}
-risk_limit: 1.0e-3
+risk_limit: {p_f: 1.0e-3}
 techniques:
   magnetic: {pod: {type: lognormal, mean: 2, std: 1}, sizing_std: 0.5}
 assets:

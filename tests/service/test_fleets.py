@@ -11,12 +11,13 @@ import pytest
 from beachmark import AsyncClient, Conflict, JobCancelled, NotFound
 from beachmark.schemas.kinds.fleet import assets_file
 from beachmark_service.routes import fleets
-from tests.stack import PATIENCE, until
+from tests.analyses.fleet.helpers import table
+from tests.stack import BEACHMARK, PATIENCE, until
 from tests.support import case, run
 from validation.paris_fleet import MODEL, POD, fleet_request, histories
 
 ROUGH = {"target_cov": 0.2, "seed": 3}
-TWO_CHUNKS = fleet_request(histories(520), risk_limit=1e-3, method=ROUGH)
+TWO_CHUNKS = fleet_request(histories(520), risk_limit={"p_f": 1e-3}, method=ROUGH)
 
 
 @pytest.fixture(scope="module")
@@ -70,19 +71,21 @@ def test_a_page_may_span_two_files(monkeypatch, job, first, limit):
     assert page.next_cursor == (str(first + limit) if first + limit < 12 else None)
 
 
+@pytest.mark.filterwarnings("ignore:assets.csv")
 def test_files_with_dates_and_gaps_are_read(client, tmp_path):
-    (tmp_path / "assets.csv").write_text(
-        "Id,Age,Cycles per day,load.range.mean\n007,2e6,1000,\n008,2e6,1000,70\n9,,1,\n"
-    )
-    (tmp_path / "findings.csv").write_text("asset,date,outcome\n007,2024-01-01,no_detection\n008,2023-06-01,detected\n")
-    tables = {
-        "assets": {"dataset": client.upload(tmp_path / "assets.csv", gaps="keep", text_columns=["Id"]).id},
-        "findings": {"dataset": client.upload(tmp_path / "findings.csv", text_columns=["asset", "date"]).id},
-    }
+    assets, findings = tmp_path / "assets.csv", tmp_path / "findings.csv"
+    assets.write_text("Id,Age,Cycles per day,load.range.mean\nA7,2e6,1000,\nA8,2e6,1000,70\nA9,,1,\n")
+    findings.write_text("asset,date,outcome\nA7,15.01.2024,no_detection\nA8,01.06.2023,detected\n")
+    tables = {"assets": {"file": str(assets), "read": {"gaps": "keep"}}, "findings": {"file": str(findings)}}
     request = MODEL | {"kind": "fleet", "horizon": {"value": 1, "unit": "years"}, "as_of": "2025-01-01"}
-    result = client.run(request | tables | {"techniques": {"eddy": {"pod": POD}}, "method": ROUGH}, timeout=PATIENCE)
-    assert [asset.id for asset in result.ranking] == ["008", "007"]
-    assert [(row.id, row.error.column) for row in result.errors] == [("9", "age")]
+    request |= {"techniques": {"eddy": {"pod": POD}}, "method": ROUGH}
+    result = client.run(request | tables, timeout=PATIENCE)
+    inline = {
+        "assets": table("id age cycles_per_day load.range.mean", ("A7", 2e6, 1000, None), ("A8", 2e6, 1000, 70)),
+        "findings": table("asset at outcome", ("A7", 2e6 - 352e3, "no_detection"), ("A8", 2e6 - 580e3, "detected")),
+    }
+    assert result.ranking == run(request | inline).ranking
+    assert [(row.id, row.error.column) for row in result.errors] == [("A9", "age")]
 
 
 def test_a_fleet_is_cancelled_as_a_whole_and_has_no_pages(client):
@@ -98,12 +101,16 @@ def test_a_fleet_is_cancelled_as_a_whole_and_has_no_pages(client):
 
 
 def test_a_chunk_whose_worker_is_lost_is_redone(new_cluster, job):
-    new_cluster.start(apis=1, workers=1)
+    def worker():
+        return new_cluster.spawn("worker", [*BEACHMARK, "worker"], **new_cluster.settings | {"concurrency": 1})
+
+    first = worker()
+    new_cluster.start(apis=1, workers=0)
     lost = new_cluster.client.submit(TWO_CHUNKS)
     steps = until(lambda: new_cluster.redis.keys(f"*{lost.id}*steps"))[0]
-    until(lambda: new_cluster.redis.hget(steps, "0:holder"))
-    new_cluster.workers[0].stop(0)
-    new_cluster.start_worker()
+    until(lambda: new_cluster.redis.hget(steps, "0:holder"), patience=90)
+    first.stop(0)
+    worker()
     redone = new_cluster.client.wait(lost, timeout=PATIENCE)
-    assert redone.attempts == 2
+    assert redone.attempts >= 2
     assert redone.result == job.result

@@ -47,7 +47,7 @@ def test_each_severity_gets_its_own_paths():
 @pytest.mark.parametrize(("count", "limit"), [(30, 1e-3), (1, 1e-8)])
 def test_the_next_inspection_is_where_the_risk_reaches_the_limit(count, limit):
     fleet = LognormalFleet(np.linspace(0, 0.4 * MEDIAN, count).tolist(), (0.1 if count > 1 else 0.6) * MEDIAN)
-    result, assets = assess(fleet.request(risk_limit=limit))
+    result, assets = assess(fleet.request(risk_limit={"p_f": limit}))
     ahead = np.linspace(0, fleet.horizon, 5001)[:, None]
     curves = fleet.independent(ahead)
     assert result.converged

@@ -43,7 +43,7 @@ def test_dates_become_cycles():
 
 
 def test_the_next_inspection_gets_a_date():
-    request = BASE | {"assets": table("id age cycles_per_day", ("a", 2e6, 1000)), "risk_limit": 0.01}
+    request = BASE | {"assets": table("id age cycles_per_day", ("a", 2e6, 1000)), "risk_limit": {"p_f": 0.01}}
     due = run(request | {name: DATED[name] for name in ("as_of", "horizon")}).ranking[0].next_inspection
     assert due.remaining_days == pytest.approx(due.remaining_cycles / 1000)
     assert due.date == datetime.date(2025, 1, 1) + datetime.timedelta(int(due.remaining_days))
@@ -113,7 +113,7 @@ def test_bad_rows_are_reported_and_the_totals_are_partial():
         ({"assets": table("id age load.rnage", ("a", 1, 1))}, "assets", "Did you mean 'load.range'"),
         ({"assets": table("id age load.range.mean", ("a", 1, 1)), "shared": ["load.range"]}, "assets", "`shared`"),
         ({"assets": table("id age in_service", ("a", 1, "2020-01-01"))}, "as_of", "Give it"),
-        ({"assets": table("id age in_service", ("a", 1, 20200101))}, "assets", "holds numbers"),
+        ({"assets": table("id age in_service", ("a", 1, 20200101)), "as_of": "2025-01-01"}, "assets", "holds numbers"),
         ({"horizon.unit": "days"}, "horizon.unit", "cycles_per_day"),
         ({"findings": table("asset outcome", ("0", "survived"))}, "findings", "'at' or 'date'"),
     ],
@@ -156,7 +156,7 @@ def test_no_text_in_the_csv_file_can_become_a_formula():
 @pytest.fixture
 def chunked(monkeypatch):
     monkeypatch.setattr(fleet, "BATCH_SIZE", 10)
-    return parse_request(fleet_request(histories(30), risk_limit=1e-3, method={"target_cov": 0.2, "seed": 4}))
+    return parse_request(fleet_request(histories(30), risk_limit={"p_f": 1e-3}, method={"target_cov": 0.2, "seed": 4}))
 
 
 def test_chunks_give_the_same_numbers_in_any_order(chunked):

@@ -166,7 +166,7 @@ def merge(request: FleetRequest, outputs: list[dict[str, Any]], context: Context
         converged=not unconverged and all(total.converged for total in both),
         expected_failures=both[0],
         p_any_failure=both[1],
-        inspections_due=None if request.risk_limit is None else sum("next_inspection" in row for row in ranked),
+        inspections_due=None if request.p_f_limit is None else sum("next_inspection" in row for row in ranked),
         methods=dict(Counter(row["method"] for row in ranked).most_common()),
         evaluations=common["evaluations"] + sum(output["evaluations"] for output in outputs),
         shared_inputs=common["shared_inputs"],

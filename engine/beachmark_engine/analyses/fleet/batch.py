@@ -39,7 +39,7 @@ class Batch:
         self, models: Models, evidence: Evidence | None, generator: np.random.Generator, context: Context
     ) -> None:
         self._models, self._evidence, self._generator, self._context = models, evidence, generator, context
-        self._limit, self._target = models.request.risk_limit, models.request.method.target_cov
+        self._limit, self._target = models.request.p_f_limit, models.request.method.target_cov
         self._size, self._done = 1, 0
         self.outlooks: dict[int, Outlook] = {}
         """By row. An asset that the deadline cut off has neither this nor a fault."""

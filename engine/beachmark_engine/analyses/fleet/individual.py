@@ -36,7 +36,7 @@ class Individual:
         request = self._models.request
         whole = self._run(asset, asset.end)
         for _ in range(4):
-            due = whole.due(request.risk_limit, request.method.target_cov)
+            due = whole.due(request.p_f_limit, request.method.target_cov)
             if due is None or due.resolved or self._context.out_of_time():
                 break
             step = min(int(np.searchsorted(STEPS, (due.share + min(due.latest, 1.0)) / 2)), len(STEPS) - 2)

@@ -6,21 +6,21 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from beachmark_engine.analyses.fleet.assets import Asset
-from beachmark_engine.arrays import Array
+from beachmark_engine.arrays import Array, Integers
 
 STEPS = np.linspace(0, 1, 65) ** 2
 """The shares of the horizon at which the curve is held."""
 _USABLE_COV = 0.4
 
 
-def step_ends(asset: Asset, lives: Array) -> Array:
+def step_ends(asset: Asset, lives: Array) -> Integers:
     """How many of these rising lives have ended by each step."""
     cycles = asset.age + STEPS * (asset.end - asset.age)
     cycles[-1] = asset.end
     return np.asarray(np.searchsorted(lives, cycles, "right"))
 
 
-def running_sums(values: Array, ends: Array) -> Array:
+def running_sums(values: Array, ends: Integers) -> Array:
     return np.concatenate([[0.0], np.cumsum(values[: ends[-1]])])[ends]
 
 

@@ -87,12 +87,13 @@ def _nodes(times: set[float]) -> list[float]:
     """The times themselves, unless a table that spans them is shorter."""
     cells = {math.floor(math.log(cycles, _RATIO)) for cycles in times if cycles >= 1}
     spanning = {_RATIO ** (cell + step) for cell in cells for step in (-2, -1, 0, 1)}
-    return sorted(min(times, spanning | {cycles for cycles in times if cycles < 1}, key=len))
+    spanning |= {cycles for cycles in times if cycles < 1}
+    return sorted(times if len(times) <= len(spanning) else spanning)
 
 
 def _grow(model: AssetModel, scores: Array, nodes: list[float], end: float) -> tuple[Array, ...]:
     service = model.service(scores)
-    inverse = np.empty((len(nodes), len(scores)), dtype=np.float32)
+    inverse: Array = np.empty((len(nodes), len(scores)), dtype=np.float32)
     previous, since = _inverse_sizes(service, model), 0.0
     for index, cycles in enumerate(nodes):
         model.context.progress(0.0)

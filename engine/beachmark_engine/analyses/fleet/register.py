@@ -20,6 +20,7 @@ from beachmark_engine.tables import Columns
 
 _ASSET_COLUMNS = ("id", "age", "cycles_per_day", "in_service", "severity")
 _FINDING_COLUMNS = ("asset", "at", "date", "outcome", "technique", "size", "sizing_std")
+_DATE_COLUMNS = ("in_service", "date")
 _OUTCOMES = ("no_detection", "detected", "measured", "repaired", "replaced", "survived", "failed")
 _MOST_FINDINGS = 199
 _MOST_CYCLES = 1e20
@@ -115,14 +116,29 @@ def _rows(
     if unused := [name for name in table.names if not any(table.columns[name] is used for used in columns.values())]:
         message = f"Nothing uses these columns: {', '.join(unused)}. The known ones are: {', '.join(known)}."
         context.warn("unused_column", message, table.field)
-    for name in sorted(columns.keys() & {"in_service", "date"}):
-        if columns[name].dtype != object and not np.isnan(columns[name]).all():
-            advice = "Write dates as 2024-01-31, and name the column in the upload's `text_columns`."
-            raise InputError(table.field, f"Column '{name}' holds numbers. {advice}")
-        if request.as_of is None:
-            raise InputError("as_of", f"The dates in column '{name}' are counted back from this day. Give it.")
-    cells = {name: column.tolist() for name, column in columns.items()}
+    if request.as_of is None and (dated := [name for name in _DATE_COLUMNS if name in columns]):
+        raise InputError("as_of", f"The dates in column '{dated[0]}' are counted back from this day. Give it.")
+    cells = {name: _cells(table, name, context) for name in columns}
     return [_Row(table.field, cells, number) for number in range(1, table.rows + 1)]
+
+
+def _cells(table: Columns, name: str, context: Context) -> list[Any]:
+    """Timestamps come back as dates in text."""
+    cells, origin, unit = table.raw(name), table.origin(name), table.unit(name)
+    if name in _DATE_COLUMNS and cells.dtype != object and not np.isnan(cells).all():
+        try:
+            start = datetime.datetime.fromisoformat(origin or "")
+        except ValueError:
+            raise InputError(table.field, f"Column '{name}' holds numbers. Write dates as 2024-01-31.") from None
+        return [None if math.isnan(cell) else str(start + datetime.timedelta(seconds=cell)) for cell in cells.tolist()]
+    if origin:
+        raise InputError(table.field, f"Column '{name}' holds dates or times. Only {' and '.join(_DATE_COLUMNS)} may.")
+    if unit and name in ("age", "at") and unit.lower() not in ("cycles", "cycle", "-", "1"):
+        message = f"The file gives column '{name}' in {unit}, but it is read as cycles. Convert it."
+        context.warn("column_unit_differs", message, table.field)
+    elif unit:
+        table.on_stated_unit(name, unit)
+    return list(cells.tolist())
 
 
 def _override_columns(table: Columns, request: FleetRequest) -> list[str]:

@@ -38,10 +38,10 @@ _HEADING = (
 def asset_row(asset: Asset, outlook: Outlook, request: FleetRequest, is_sound: bool) -> tuple[Row, dict[str, str]]:
     """With its warnings by code. It is not sound if the survey of the shared inputs left a doubt."""
     target, probability, doubts = request.method.target_cov, outlook.probability, dict(outlook.doubts)
-    cov, due = math.hypot(outlook.own_cov, outlook.shared_cov), outlook.due(request.risk_limit, target)
+    cov, due = math.hypot(outlook.own_cov, outlook.shared_cov), outlook.due(request.p_f_limit, target)
     if cov > target:
         doubts["not_converged"] = f"p_F has a cov of {cov:.2g}, for a target of {target:g}. Do not rely on it."
-    is_open = outlook.is_upper_bound and probability >= (request.risk_limit or math.inf)
+    is_open = outlook.is_upper_bound and probability >= (request.p_f_limit or math.inf)
     if is_open or (due and not due.resolved):
         doubts["inspection_unsure"] = "The next inspection is not resolved. Go by the lower end of its interval."
     if is_open:

@@ -106,7 +106,8 @@ class Evidence:
         return np.asarray(others - special.logsumexp(others + self.grid.log_prior))
 
     def packed(self, rows: list[int]) -> dict[str, Any]:
-        each = {row: base64.b64encode(self.each[row].astype("<f4")).decode() for row in rows if row in self.each}
+        known = (row for row in rows if row in self.each)
+        each = {row: base64.b64encode(self.each[row].astype("<f4").tobytes()).decode() for row in known}
         listed = {"total": self.total.tolist(), "doubts": self.doubts.tolist(), "each": list(each.items())}
         return {"grid": self.grid.packed(), **listed}
 

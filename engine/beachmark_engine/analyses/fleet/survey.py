@@ -124,7 +124,7 @@ class Survey:
         means = self.weights @ self.grid.scores
         any_failure = (self.weights * -np.expm1(-self.hazard)).sum(axis=1)
         ratio = any_failure / np.maximum((self.weights * self.failures).sum(axis=1), 1e-300)
-        least = min(np.linalg.norm(jackknife(values)) / (values[0] or 1.0) for values in (ratio, any_failure))
+        least = min(math.hypot(*jackknife(values)) / float(values[0] or 1) for values in (ratio, any_failure))
         return bool(np.linalg.norm(jackknife(means)) > target_cov / 6 or least > target_cov / 3)
 
     def summaries(self, model: AssetModel, paths: list[str], generator: np.random.Generator) -> dict[str, Summary]:

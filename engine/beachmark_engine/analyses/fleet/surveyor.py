@@ -7,8 +7,10 @@ import contextlib
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import special
 from scipy.stats import qmc
 
@@ -163,7 +165,8 @@ class Surveyor:
         odds = [self._odds(model, asset) for asset in assets]
         sets = np.arange(count) // (count // SETS)
         whole = _leaving_out(np.bincount(sets, weights)[None, :])
-        sums, each = np.zeros((3, 1 + SETS, len(grid.scores))), np.empty((len(assets), len(grid.scores)), np.float32)
+        sums = np.zeros((3, 1 + SETS, len(grid.scores)))
+        each: Array = np.empty((len(assets), len(grid.scores)), np.float32)
         step = max(int(min(_MOST_AT_ONCE, 8e6 / model.population.dimension) / count), 1)
         for first in range(0, len(grid.scores), step):
             nodes = slice(first, first + step)
@@ -191,7 +194,7 @@ def _terms(seen: Array, failed: Array, flawless: float) -> Array:
     return np.array([np.log(likelihood), probability, -np.log1p(-probability)])
 
 
-def _leaving_out(sums: Array) -> Array:
+def _leaving_out(sums: NDArray[Any]) -> Array:
     """From nodes × sets to estimates × nodes."""
     return np.asarray(np.vstack([np.ones(SETS), 1 - np.eye(SETS)]) @ sums.T)
 

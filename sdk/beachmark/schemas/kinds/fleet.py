@@ -46,7 +46,7 @@ class Horizon(Spec):
     """Days, and years of 365.25 days, need each asset's `cycles_per_day`."""
 
 
-class Technique(Spec):
+class FleetTechnique(Spec):
     """A way to inspect. The fields are those of a finding in a `reliability` request."""
 
     pod: Pod | None = None
@@ -56,7 +56,7 @@ class Technique(Spec):
     sizing_slope: Positive = 1.0
 
 
-class Repair(Spec):
+class FleetRepair(Spec):
     """The flaw that a repair leaves."""
 
     size: Length
@@ -65,6 +65,11 @@ class Repair(Spec):
     def faults(self) -> Iterator[Fault]:
         if self.screening is not None and isinstance(self.size, float):
             yield "screening", "Screening reshapes a distribution of sizes. Make the size random, or leave this out."
+
+
+class FleetRiskLimit(Spec):
+    p_f: Annotated[Number, Field(ge=1e-12, lt=1)]
+    """The probability of failure that an asset may run up from now until its next inspection."""
 
 
 class FleetMethod(Spec):
@@ -183,14 +188,13 @@ class FleetRequest(CrackedPart, Request[FleetResult]):
     by their path, such as `geometry.thickness`."""
     findings: Table | None = None
     """Columns: `asset`, `at` in cycles or `date`, `outcome`, `technique`, `size` and `sizing_std`."""
-    techniques: dict[str, Technique] = Field(default_factory=dict, max_length=1000)
+    techniques: dict[str, FleetTechnique] = Field(default_factory=dict, max_length=1000)
     """By the names that the findings use. If there is only one, they need not name it."""
-    repair: Repair | None = None
+    repair: FleetRepair | None = None
     horizon: Horizon
     as_of: Annotated[datetime.date, BeforeValidator(_no_number)] | None = None
     """The day on which the assets have their `age`, and the horizon starts."""
-    risk_limit: Annotated[Number, Field(ge=1e-12, lt=1)] | None = None
-    """The probability of failure that an asset may run up from now until its next inspection."""
+    risk_limit: FleetRiskLimit | None = None
     shared: list[str] = Field(default_factory=list, max_length=3)
     """The random inputs that have one unknown value for the whole fleet. All others vary from asset to asset."""
     method: FleetMethod = FleetMethod()
@@ -199,6 +203,10 @@ class FleetRequest(CrackedPart, Request[FleetResult]):
         """The model of an asset without overrides or findings."""
         fields = {name: getattr(self, name) for name in RandomPart.model_fields if name in self.model_fields_set}
         return RandomPart.model_construct(**fields)
+
+    @property
+    def p_f_limit(self) -> float | None:
+        return self.risk_limit.p_f if self.risk_limit else None
 
     def repeats(self) -> int:
         return len(next(iter(self.assets.columns.values()))) if isinstance(self.assets, InlineTable) else 1
