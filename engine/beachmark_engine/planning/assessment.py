@@ -132,7 +132,10 @@ class Assessment:
     @property
     def bound(self) -> float:
         """On p_F, where no sample failed; 0 where it is certain that none can."""
-        return 0.0 if self.p_f.values else self.sampler.bound(float(self.sums["uninspected"].samples) or 200.0)
+        repairs_falsely = self.rules.setting.action == "repair" and any(self.rules.false_calls)
+        if self.p_f.values or not (self.sampler.model.priors()[0] or repairs_falsely):
+            return 0.0
+        return self.sampler.bound(float(self.sums["uninspected"].samples) or 200.0)
 
     @property
     def converged(self) -> bool:

@@ -69,6 +69,11 @@ class Trial:
         return max(self.excess, 1.0), self.cost, len(self.schedule)
 
 
+def _is_near(trial: Trial, best: Trial) -> bool:
+    """Whether moving its inspections a little could make it the better one."""
+    return trial.excess < 10 * max(best.excess, 1) and not (best.keeps and trial.cost_of_inspections > 1.1 * best.cost)
+
+
 class Search:
     def __init__(self, paths: Paths, rules: Rules, limits: Limits, room: Room, context: Context) -> None:
         self._paths, self._rules, self._limits, self._room, self._context = paths, rules, limits, room, context
@@ -168,7 +173,8 @@ class Search:
         for step in (-1, 1):
             while best.schedule and 1 <= (count := len(best.schedule) + step) <= self._most and not self.cut_short:
                 starts = [self._respread(best, count, technique), *([known[count]] if count in known else [])]
-                other = self._polished(min(starts, key=Trial.rank))
+                other = min(starts, key=Trial.rank)
+                other = self._polished(other) if _is_near(other, best) else other
                 if other.rank() >= best.rank():
                     break
                 best = other
@@ -185,7 +191,8 @@ class Search:
         """Changes the technique of one inspection at a time, and moves the others to suit."""
         while not self.cut_short:
             trials = list(self._swaps(best))
-            other = self._polished(min(trials, key=Trial.rank)) if trials else best
+            other = min(trials, key=Trial.rank, default=best)
+            other = self._polished(other) if trials and _is_near(other, best) else other
             if other.rank() >= best.rank():
                 return best
             best = other

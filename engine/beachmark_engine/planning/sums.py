@@ -39,7 +39,7 @@ class Means:
         return Figure(value=value, cov=cov, ci95=(value * low / 1e-9, value * high / 1e-9))
 
     def probability(self) -> Figure:
-        value, cov = min(float(self.values), 1.0), float(self.covs)
+        value, cov = min(abs(float(self.values)), 1.0), float(self.covs)
         return Figure(value=value, cov=cov if value else None, ci95=interval(value, cov) if value else None)
 
 
