@@ -3,8 +3,8 @@
 import io
 import re
 import warnings
-from collections.abc import Iterable, Sequence
-from typing import Any, Literal
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, Literal, TypeVar
 
 import matplotlib
 import numpy as np
@@ -24,7 +24,9 @@ BLUE, RED, GREEN = COLOURS[:3]
 GREY, INK = "#7a828a", "#1c2329"
 MARKERS = "osD^vP<>"
 MOST_BARS = 15
+_MOST_POINTS = 2000
 _HALF_WIDTH = 4.3
+_Point = TypeVar("_Point")
 _NOT_IN_XML = re.compile("[\x00-\x09\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
 _STYLE: dict[Any, Any] = {
     "text.parse_math": False,  # a user's $ is a dollar
@@ -104,6 +106,11 @@ def positive(values: Iterable[float | None]) -> NDArray[np.float64]:
     return np.where(array > 0, array, np.nan)
 
 
+def thinned(points: list[_Point]) -> list[_Point]:
+    """Evenly, to as many as a plot can show."""
+    return points[:: len(points) // _MOST_POINTS + 1]
+
+
 def scale_for(values: Iterable[float | None], ratio: float = 30) -> Literal["log", "linear"]:
     """Log where all are above 0, and span more than this ratio."""
     known = [value for value in values if value is not None]
@@ -144,9 +151,15 @@ def name_rows(axes: Axes, names: Sequence[str]) -> None:
     axes.grid(False, axis="y")
 
 
-def bars(axes: Axes, values: Sequence[tuple[str, float]], label: str, colours: Sequence[str] | str = BLUE) -> None:
+def bars(
+    axes: Axes,
+    values: Sequence[tuple[str, float]],
+    label: str,
+    colours: Sequence[str] | str = BLUE,
+    text: Callable[[float], str] = lambda value: number(round(value, 3), 2),
+) -> None:
     drawn = axes.barh(range(len(values)), [value for _, value in values], 0.6, color=colours)
-    axes.bar_label(drawn, [number(round(value, 3), 2) for _, value in values], padding=3, fontsize=8)
+    axes.bar_label(drawn, [text(value) for _, value in values], padding=3, fontsize=8)
     name_rows(axes, [name for name, _ in values])
     axes.margins(x=0.22)
     axes.set_xlabel(label)

@@ -7,12 +7,14 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from beachmark.schemas.findings import Finding
+from beachmark.schemas.kinds.reliability import Summary
+from beachmark.schemas.schedules import Figure
+from beachmark_service.reports.content import Table, table
 from beachmark_service.reports.drawing import BLUE, COLOURS, GREY, floats, legend, positive, scale_for, series
 from beachmark_service.reports.wording import at_most, count, interval, percent, probability, words
 
 NOT_CONVERGED = "The calculation did not converge. Do not rely on this figure."
-_DEEPEST = 1e-12
-"""Of a curve's greatest value."""
+UNSEEN = "in no sample"
 
 
 class Estimate(Protocol):
@@ -46,6 +48,11 @@ def p_f(estimate: Estimate) -> str:
 
 def band(estimate: Estimate) -> str | None:
     return None if is_bound(estimate) else interval(estimate.ci95)
+
+
+def sampled(figure: Figure) -> str:
+    """A 0 without an error is not a probability of 0."""
+    return probability(figure.value) if figure.value or figure.cov is not None else UNSEEN
 
 
 def stated(outcome: Outcome) -> str:
@@ -100,12 +107,28 @@ def draw_curve(axes: Axes, curve: Sequence[Point], times: Mapping[str, Sequence[
     if bounds := [(point.cycles, point.p_f) for point in curve if is_bound(point)]:
         axes.plot(*np.array(bounds).T, "v", color=GREY, markersize=6, label="upper bound")
     mark_times(axes, times)
-    axes.set(xlabel="Cycles", ylabel="Probability of failure", yscale="log")
+    axes.set(xlabel="Cycles", ylabel="Probability of failure")
     axes.set_xscale("linear" if times else scale_for([*cycles, *(at for at, _ in bounds)]))
-    bottom, top = axes.get_ylim()
-    axes.set_ylim(max(bottom, _DEEPEST * top), min(top, 1.2))
+    probability_axis(axes)
     legend(axes, 3)
+
+
+def probability_axis(axes: Axes, deepest: float = 1e-12) -> None:
+    """Logarithmic, and cut off at this share of its greatest value."""
+    axes.set_yscale("log")
+    bottom, top = axes.get_ylim()
+    top = min(top, 10 * axes.dataLim.y1, 1.3)
+    axes.set_ylim(max(min(bottom, top / 10), deepest * top), top)
 
 
 def can_draw(curve: Sequence[Point]) -> bool:
     return any(point.p_f > 0 for point in curve)
+
+
+def summaries(title: str, rows: dict[str, Summary]) -> Table:
+    levels = list(next(iter(rows.values())).quantiles) if rows else []
+    return table(
+        title,
+        ["", "Mean", "Standard deviation", *(f"{percent(float(level))} quantile" for level in levels)],
+        [(name, row.mean, row.std, *map(row.quantiles.get, levels)) for name, row in rows.items()],
+    )

@@ -1,13 +1,13 @@
 """Numbers, units and names as a report prints them."""
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 
 from pydantic import BaseModel
 
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
-_UNIT_SIGNS = {"*sqrt(m)": "·√m", "*sqrt(mm)": "·√mm", "*sqrt(in)": "·√in", "^2": "²", "^3": "³", "um": "µm"}
 _MOST_ITEMS = 12
 
 
@@ -54,9 +54,11 @@ def plural(amount: int, noun: str) -> str:
 
 
 def unit(name: str) -> str:
-    for written, printed in _UNIT_SIGNS.items():
-        name = name.replace(written, printed)
-    return name
+    return re.sub(r"\bum\b", "µm", re.sub(r"\*sqrt\((\w+)\)", r"·√\1", name)).replace("^2", "²").replace("^3", "³")
+
+
+def measure(value: float, name: str | None, digits: int = 3) -> str:
+    return f"{number(value, digits)} {unit(name)}" if name and name != "none" else number(value, digits)
 
 
 def with_unit(label: str, name: str | None) -> str:

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from beachmark.schemas.kinds.life import LifeRequest, LifeResult
 from beachmark_service.reports.content import Attachments, Content, Plot, table
 from beachmark_service.reports.drawing import BLUE, GREEN, GREY, INK, RED, floats, legend, scale_for
-from beachmark_service.reports.wording import count, number, percent, unit, with_unit, words
+from beachmark_service.reports.wording import count, measure, percent, with_unit, words
 
 _MODES = {
     "critical_size": "when the crack reaches its critical size",
@@ -17,7 +17,7 @@ _MODES = {
 
 
 def describe(result: LifeResult, _: LifeRequest, __: Attachments) -> Content:
-    size = f"{number(result.final_size)} {unit(result.units.length)}"
+    size = measure(result.final_size, result.units.length)
     figures: dict[str, object] = {
         "Cycles to failure": "none: it arrests"
         if result.cycles_to_failure is None

@@ -5,7 +5,7 @@ from functools import partial
 
 from matplotlib.axes import Axes
 
-from beachmark.schemas.kinds.reliability import ReliabilityRequest, ReliabilityResult, Summary
+from beachmark.schemas.kinds.reliability import ReliabilityRequest, ReliabilityResult
 from beachmark.schemas.quantities import random_paths
 from beachmark_service.reports import risk
 from beachmark_service.reports.content import Attachments, Content, Plot, Table, table
@@ -66,15 +66,6 @@ def _crack_sizes(result: ReliabilityResult, axes: Axes) -> None:
     legend(axes, 4, "Quantile")
 
 
-def summaries(title: str, rows: dict[str, Summary]) -> Table:
-    levels = list(next(iter(rows.values())).quantiles) if rows else []
-    return table(
-        title,
-        ["", "Mean", "Standard deviation", *(f"{percent(float(level))} quantile" for level in levels)],
-        [(name, row.mean, row.std, *map(row.quantiles.get, levels)) for name, row in rows.items()],
-    )
-
-
 def _tables(result: ReliabilityResult, request: ReliabilityRequest) -> Iterator[Table]:
     def named(path: str) -> str:
         return with_unit(path, unit_at(request, path))
@@ -115,8 +106,8 @@ def _tables(result: ReliabilityResult, request: ReliabilityRequest) -> Iterator[
         ],
     )
     sizes = {f"{count(at.cycles)} cycles, {percent(at.failed)} failed": at.size for at in result.crack_sizes if at.size}
-    yield summaries(with_unit("Crack size in the surviving parts", result.units.length), sizes)
+    yield risk.summaries(with_unit("Crack size in the surviving parts", result.units.length), sizes)
     if known := result.posterior:
         crack = with_unit(f"Crack size then, if there is one ({percent(known.flaw_probability)})", result.units.length)
         rows = {crack: known.crack_size} | {named(path): row for path, row in known.inputs.items()}
-        yield summaries(f"What the findings tell, at {count(known.cycles)} cycles", rows)
+        yield risk.summaries(f"What the findings tell, at {count(known.cycles)} cycles", rows)
