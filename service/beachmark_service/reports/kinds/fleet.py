@@ -37,7 +37,7 @@ def describe(result: FleetResult, request: FleetRequest, _: Attachments) -> Cont
     height = max(3.1, 1.1 + 0.19 * len(top))
     if top:
         caption = f"The {plural(len(top), 'asset')} most at risk within the horizon."
-        plots += [Plot(caption, partial(_ranking, top, request.risk_limit), height=height)]
+        plots += [Plot(caption, partial(_ranking, top, request.p_f_limit), height=height)]
     if any(asset.next_inspection for asset in top):
         plots += [Plot("When those that reach the risk limit do so.", partial(_due, top), height=height)]
     return Content("Fleet ranking", _answer(result, request), doubts, figures, plots, list(_tables(result, request)))
