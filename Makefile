@@ -11,7 +11,7 @@ $(UV):
 	.tools/bin/pip install --quiet uv
 
 .venv/.installed: pyproject.toml uv.lock | $(UV)
-	$(UV) sync --quiet --frozen --python $(PYTHON)
+	$(UV) sync --quiet --frozen --compile-bytecode --python $(PYTHON)
 	touch $@
 
 demo: install
@@ -31,6 +31,7 @@ format: install
 	$(BIN)/ruff format --quiet .
 
 openapi: install
+	mkdir -p openapi
 	$(BIN)/beachmark openapi > openapi/openapi.json
 
 validation: install

@@ -74,15 +74,16 @@ def mixture_draws(
 ) -> Draw:
     """Weighted by the standard normal density and the likelihood, over the mixture's density."""
     components = weighted(components, 1.0)
+    # Streams of their own and the symmetric root make neighbouring requests of one seed draw nearly the same samples.
+    normals, picks = generator.spawn(2)
 
     def draw(count: int) -> Cloud:
-        scores = generator.standard_normal((count, problem.dimension))
-        counts = generator.multinomial(count, [component.weight for component in components])
+        scores = normals.standard_normal((count, problem.dimension))
+        counts = picks.multinomial(count, [component.weight for component in components])
         for component, block in zip(components, np.split(scores, np.cumsum(counts)[:-1]), strict=True):
-            offsets = block[:, problem.core] * component.spreads
-            block[:, problem.core] = component.mean + (
-                offsets if component.axes is None else offsets @ component.axes.T
-            )
+            standard, axes = block[:, problem.core], component.axes
+            offsets = standard * component.spreads if axes is None else standard @ (axes * component.spreads @ axes.T)
+            block[:, problem.core] = component.mean + offsets
             if excursion := component.excursion:
                 family = problem.excursions[excursion.family]
                 picked = generator.choice(len(excursion.chances), len(block), p=excursion.chances)

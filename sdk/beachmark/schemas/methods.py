@@ -110,6 +110,13 @@ def _auto_by_default(method: Any) -> Any:
     return {"name": "auto"} | method if isinstance(method, dict) else method
 
 
+def _name_may_be_left_out(schema: dict[str, Any]) -> None:
+    """OpenAPI's discriminator must always be given, and `oneOf` refuses an object that fits several methods."""
+    del schema["discriminator"]
+    auto, *others = schema.pop("oneOf")
+    schema["anyOf"] = [auto, *(other | {"required": ["name"]} for other in others)]
+
+
 Method = Annotated[
     Auto
     | MonteCarlo
@@ -123,4 +130,5 @@ Method = Annotated[
     | ThirdMoment,
     Field(discriminator="name"),
     BeforeValidator(_auto_by_default),
+    Field(json_schema_extra=_name_may_be_left_out),
 ]
