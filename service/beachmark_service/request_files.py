@@ -4,6 +4,7 @@ import codecs
 import json
 import re
 import sys
+from itertools import pairwise
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -30,11 +31,16 @@ class _Loader(yaml.SafeLoader):
                 raise yaml.MarkedYAMLError(problem=f"'{key.value}' is given twice", problem_mark=key.start_mark)
             seen.add(key.value)
             key.tag = key.tag if key.value == "<<" else "tag:yaml.org,2002:str"
+        # `{mean: 1,5}` is a mean of 1 and a key 5 to YAML.
+        for (_, whole), (key, value) in pairwise(node.value):
+            if whole.tag.endswith("int") and key.value[:1].isdigit() and value.value == "" and node.flow_style:
+                problem = f"'{whole.value},{key.value}' is not a number. Write a point for decimals, and no other mark"
+                raise yaml.MarkedYAMLError(problem=problem, problem_mark=whole.start_mark)
         return super().construct_mapping(node, deep)
 
     def construct_sequence(self, node: yaml.SequenceNode, deep: bool = False) -> list[Any]:
         # `[1,5, 2,5]` is four numbers to YAML, and two to whoever typed it. `[1,5,2,5]` is let through.
-        pairs = zip(node.value, node.value[1:], strict=False) if node.flow_style else ()
+        pairs = pairwise(node.value) if node.flow_style else ()
         numbers = [(one, other) for one, other in pairs if one.tag.endswith(("int", "float"))]
         tight = [(one, other) for one, other in numbers if other.start_mark.index == one.end_mark.index + 1]
         for one, other in tight if len(tight) < len(numbers) else ():

@@ -105,6 +105,7 @@ def test_yaml_scalars_are_read_as_they_look():
         ("kind: life\nkind: life", "line 2, column 1: 'kind' is given twice"),
         ("crack:\n\tsize: 1", "spaces, not tabs"),
         ("sizes: [1,5, 2,5]", "'1,5' may be one number or two"),
+        ("size: {mean: 1,5, std: 2}", "column 14: '1,5' is not a number"),
         ("a: &a [*a]", "refers to itself"),
         ("", "holds no request"),
     ],
