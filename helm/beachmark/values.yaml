@@ -27,7 +27,7 @@ api:
   replicas: 2
   resources:
     requests: {cpu: 250m, memory: 256Mi}
-    limits: {memory: 2Gi}
+    limits: {memory: 4Gi}
   autoscaling:
     enabled: false
     minReplicas: 2
@@ -36,7 +36,8 @@ api:
   disruptionBudget:
     enabled: true
     maxUnavailable: 1
-  tmpSize: 2Gi
+  # Uploads wait here to be read, and a pod that overfills it is evicted. Allow several of settings.max_upload_bytes.
+  tmpSize: 8Gi
   extraEnv: []
   podAnnotations: {}
   podLabels: {}
