@@ -63,7 +63,9 @@ def _classes(counted: Counted, request: LoadAnalysisRequest) -> InlineTable:
     np.maximum.at(tops, index, ranges)
     damage = (ranges / tops[index]) ** exponent
     used = np.flatnonzero(tops)
-    counts, sums, weighted = (np.bincount(index, weights)[used].astype(float) for weights in (None, damage, damage * peaks))
+    counts, sums, weighted = (
+        np.bincount(index, weights)[used].astype(float) for weights in (None, damage, damage * peaks)
+    )
     kept = tops[used] * (sums / counts) ** (1 / exponent)
     return _table({"range": kept, "mean": counted.record.datum + weighted / sums - kept / 2, "count": counts})
 
