@@ -63,6 +63,12 @@ def test_a_probability_is_shown_with_all_that_qualifies_it(capsys):
     assert all(words in text for words in ("p_F < 1.234e-03", "beta > 3.027", "NOT CONVERGED"))
 
 
+def test_a_sweep_shows_every_point_and_a_fleet_its_inspections(workspace, command):
+    sweep = command("run", "examples/sweep-four-approaches.yaml").out
+    assert len(re.findall("^case [1-4] ", sweep, re.MULTILINE)) == 16
+    assert re.search(r"inspect_in_cycles.*\n +north-2 +1 ", command("run", "examples/fleet.yaml").out)
+
+
 def test_jobs_are_managed_by_commands(workspace, command):
     (workspace / "life.yaml").write_text(yaml.safe_dump(seeded(by="command")))
     assert "kind 'life'" in command("validate", "life.yaml").out

@@ -4,7 +4,9 @@ import textwrap
 from collections.abc import Iterator
 from typing import Any
 
+from beachmark.schemas.kinds.fleet import FleetResult
 from beachmark.schemas.kinds.reliability import ReliabilityResult
+from beachmark.schemas.kinds.sweep import SweepResult
 from beachmark.schemas.request import Result
 
 _MOST_ROWS = 12
@@ -26,6 +28,12 @@ def print_result(result: Result) -> None:
     if isinstance(result, ReliabilityResult):
         print("\n".join(_reliability(result)))
         fields = {name: value for name, value in fields.items() if name not in _TOLD and value is not None}
+    if isinstance(result, SweepResult):
+        print("\n".join(_sweep(result)), end="\n\n")
+        fields = {"units": fields["units"]} if result.units else {}
+    if isinstance(result, FleetResult):
+        fields["most_at_risk"] = [*_most_at_risk(result)]
+        del fields["ranking"]
     for line in _fields(fields):
         print(line)
     for warning in result.warnings:
@@ -56,6 +64,21 @@ def _reliability(result: ReliabilityResult) -> Iterator[str]:
         ]
         yield from (f"  {line}" for line in _aligned([["variable", " alpha", " share", ""], *rows]))
     yield ""
+
+
+def _sweep(result: SweepResult) -> Iterator[str]:
+    """Every point, since the table is the answer."""
+    rows = result.rows()
+    names = [name for name in rows[0] if any(row[name] is not None for row in rows)]
+    return _aligned([names, *([_cell(row[name]) for name in names] for row in rows)])
+
+
+def _most_at_risk(result: FleetResult) -> Iterator[dict[str, Any]]:
+    for asset in result.ranking[:_MOST_ROWS]:
+        row = asset.model_dump(mode="json", include={"rank", "id", "p_f", "ci95", "converged", "warnings"})
+        due = asset.next_inspection
+        bound = {"p_f": f"< {_cell(asset.p_f)}"} if asset.p_f_is_upper_bound else {}
+        yield row | bound | {"inspect_in_cycles": due and due.remaining_cycles, "by": due and due.date}
 
 
 def _cell(value: Any) -> str:
@@ -92,8 +115,11 @@ def _fields(fields: dict[str, Any], depth: int = 0) -> Iterator[str]:
 
 
 def _table(rows: list[dict[str, Any]]) -> Iterator[str]:
-    names = [name for name in rows[0] if any(row.get(name) not in (None, [], {}) for row in rows)][:_MOST_COLUMNS]
-    return _aligned([names, *([_cell(row.get(name)) for name in names] for row in rows)])
+    names = [name for name in rows[0] if any(row.get(name) not in (None, [], {}) for row in rows)]
+    shown = names[:_MOST_COLUMNS]
+    yield from _aligned([shown, *([_cell(row.get(name)) for name in shown] for row in rows)])
+    if hidden := names[_MOST_COLUMNS:]:
+        yield f"(see --json for {', '.join(hidden)})"
 
 
 def _aligned(lines: list[list[str]]) -> Iterator[str]:
