@@ -65,7 +65,7 @@ def _unfound(flaw, rates, ages, pods, after, until):
 
 
 def by_quadrature(times, scatter=0.0, rate=RATE, pods=None, end=LIFE):
-    """By the renewal equations: p_F and the hazard rate at each inspection and at the end, and the chances of a find."""
+    """By the renewal equations: p_F and the hazard rate at each inspection and at the end, and the finds."""
     scores, weights = normal_nodes(81) if scatter else (np.zeros(1), np.ones(1))
     rates, pods, edges = rate * np.exp(scatter * scores), pods or [POD] * len(times), [0.0, *times, end]
     born = np.zeros((len(times) + 1, len(rates)))

@@ -13,7 +13,8 @@ CURVE = {"table": {"columns": {"size": [0.01, 0.1, 10], "exceedance": [1, 1e-4, 
 
 
 def system(zones, changes=None, **growth):
-    return changed({"kind": "system", **part(**growth), "zones": zones}, changes or {})
+    common = {name: value for name, value in part(**growth).items() if not all(name in zone for zone in zones)}
+    return changed({"kind": "system", **common, "zones": zones}, changes or {})
 
 
 def loaded(name, stress, **fields):
@@ -123,6 +124,14 @@ def test_a_curve_that_does_not_cover_the_failing_flaws_is_warned_of(rate, code):
     assert code in codes(result)
 
 
+def test_presets_reach_every_zone():
+    written = {"growth": {"law": "paris", "c": 9.25e-13, "m": 3.87}, "material": {"toughness": 64.5}}
+    named = {"growth": {"law": "preset", "name": "titanium_rotor"}, "material": {"preset": "titanium_rotor"}}
+    results = [run(system([loaded("bore", 250)], {"failure.fracture": "toughness"} | one)) for one in (written, named)]
+    assert results[1].p_f == pytest.approx(results[0].p_f)
+    assert results[1].converged
+
+
 def test_a_spent_budget_is_reported():
     changes = {"shared": ["growth"], "method": {"target_cov": 0.002, "max_evaluations": 20_000}}
     result = run(system([{"name": "holes", "count": 9}], changes, scatter=0.3))
@@ -144,6 +153,7 @@ def test_a_spent_budget_is_reported():
         ({"failure": {"fracture": "toughness"}}, {}, "material.toughness"),
         ({"inspected_by": ["eye"]}, {}, "zones.1.inspected_by.0"),
         ({}, {"flaws": CURVE}, "flaws"),
+        ({"failure": {"critical_size": 5}}, {"zones.0.failure": {"critical_size": 9}}, "failure"),
         ({}, {"techniques": [technique()]}, "schedule"),
         (
             {},

@@ -75,7 +75,10 @@ def prof_request(data: Path) -> dict[str, Any]:
 
 
 def hoop_stress(radius: float) -> float:
-    """In MPa at a radius in mm: a spinning ring in plane stress, and Lamé's stress from the load on its rim."""
+    """In MPa at a radius in mm: a spinning ring in plane stress, and Lamé's stress from the load on its rim.
+
+    At the bore it is 574.2, where the circular is quoted with 572.4.
+    """
     bore, rim, at = (_BORE / 1e3) ** 2, (_RIM / 1e3) ** 2, (radius / 1e3) ** 2
     spin = (3 + _POISSON) / 8 * _DENSITY * (_RPM * math.pi / 30) ** 2 / 1e6
     spinning = spin * (bore + rim + bore * rim / at - (1 + 3 * _POISSON) / (3 + _POISSON) * at)

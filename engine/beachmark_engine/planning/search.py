@@ -150,9 +150,12 @@ class Search:
         alone = [min(trials.values(), key=Trial.rank) for trials in by_count]
         if roughly:
             return min(self.uninspected, *alone, key=Trial.rank), alone
+        # The most promising first, in case the effort runs out.
+        mixed: list[Trial] = []
         for technique in sorted(range(len(alone)), key=lambda index: alone[index].rank()):
             alone[technique] = self._improved(alone[technique], technique, by_count[technique])
-        mixed = [self._mixed(trial) for trial in sorted(alone, key=Trial.rank)[:2] if len(alone) > 1]
+            if len(alone) > 1 and len(mixed) < 2:
+                mixed.append(self._mixed(alone[technique]))
         return min(self.uninspected, *alone, *mixed, key=Trial.rank), alone
 
     def _by_count(self, technique: int) -> dict[int, Trial]:

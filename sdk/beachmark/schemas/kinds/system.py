@@ -10,10 +10,10 @@ from beachmark.schemas.correlations import Correlation
 from beachmark.schemas.crack import Crack
 from beachmark.schemas.distributions import DistributionSpec, Exponential
 from beachmark.schemas.geometry import Geometry
-from beachmark.schemas.growth import Growth
 from beachmark.schemas.initiation import Initiation
 from beachmark.schemas.loads import Load
 from beachmark.schemas.part import Failure, Material
+from beachmark.schemas.presets import GrowthOrPreset
 from beachmark.schemas.random_part import RandomPart
 from beachmark.schemas.request import Request, Result
 from beachmark.schemas.schedules import (
@@ -61,7 +61,7 @@ class ZoneCrack(Crack):
 class _Components(Spec):
     geometry: Geometry | None = None
     crack: ZoneCrack | None = None
-    growth: Growth | None = None
+    growth: GrowthOrPreset | None = None
     load: Load | None = None
     material: Material | None = None
     failure: Failure | None = None
@@ -183,6 +183,10 @@ class SystemRequest(Scheduled, _Components, Request[SystemResult]):
             yield "schedule", "Say when the techniques are used, or leave them out."
         if self.flaws and not any(zone.has_arrivals for zone in self.zones):
             yield "flaws", "No zone has a volume or an area for these to arrive in. Give one, or leave this out."
+        for name in sorted(self.given(*_COMPONENTS, "flaws")):
+            users = [zone for zone in self.zones if name != "flaws" or zone.has_arrivals]
+            if users and all(zone.given(name) for zone in users):
+                yield name, "Every zone replaces this with its own, and nothing is merged. Leave it out."
         found: dict[str, str] = {}
         for index, zone in enumerate(self.zones):
             faults = [*self._arrival_faults(index, zone), *self._reach_faults(index, zone)]
