@@ -22,6 +22,7 @@ from beachmark_engine.context import Context
 from beachmark_engine.errors import OutOfTime
 from beachmark_engine.initiation.field import Field, hazard_of, probability_of, reported_lives, warn_of_peak
 from beachmark_engine.initiation.hazard_map import attach_maps, map_cells
+from beachmark_engine.initiation.hazard_view import hazard_view
 from beachmark_engine.initiation.load_scales import Scales, refined_scales
 from beachmark_engine.initiation.meshes import Elements, read_elements
 from beachmark_engine.initiation.part import Part
@@ -71,6 +72,7 @@ def analyse(request: InitiationRequest, context: Context) -> InitiationResult:
     densities = exact.exposure.densities(request.cycles, median)
     equivalent_size = _equivalent_size(request, exact.exposure.part, densities, context)
     columns, cells = _map_columns(request, elements, exact, groups, parameters), map_cells(elements)
+    centres = cells.means(cells.points) if cells else None
     return InitiationResult(
         cycles=request.cycles,
         probability=probability,
@@ -84,7 +86,8 @@ def analyse(request: InitiationRequest, context: Context) -> InitiationResult:
         equivalent_size=equivalent_size,
         total_size=_size(request, float(elements.part.sizes.sum())),
         elements=len(elements.sizes),
-        hot_spots=_hot_spots(columns, cells.means(cells.points) if cells else None),
+        hot_spots=_hot_spots(columns, centres),
+        hazard_map=None if centres is None else hazard_view(centres, columns["reference_probability"]),
         files=attach_maps(columns, cells, context.stage(0.9, 1)),
     )
 

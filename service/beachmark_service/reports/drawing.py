@@ -1,6 +1,7 @@
 """The look of the plots, and how they become SVG. matplotlib's settings are global: draw in one thread only."""
 
 import io
+import math
 import re
 import warnings
 from collections.abc import Callable, Iterable, Sequence
@@ -12,11 +13,11 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.text import Text
-from matplotlib.ticker import Formatter, LogLocator, MaxNLocator, NullFormatter, ScalarFormatter
+from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, NullLocator, ScalarFormatter
 from numpy.typing import NDArray
 
 from beachmark_service.reports.content import Plot
-from beachmark_service.reports.wording import number
+from beachmark_service.reports.wording import number, power_of_ten
 
 # Okabe and Ito's colours, which stay apart for the colour-blind.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#8c6d31")
@@ -70,28 +71,27 @@ def svg(*plots: Plot) -> str:
     return "<svg" + file.getvalue().partition("<svg")[2]
 
 
-class _Numbers(Formatter):
-    def __call__(self, x: float, pos: int | None = None) -> str:
-        is_noise = isinstance(self.axis, Axis) and self.axis.get_scale() == "linear"
-        return "0" if is_noise and abs(x) < 1e-12 * np.abs(self.locs or [0]).max() else number(x, 8)
-
-    def set_locs(self, locs: list[float]) -> None:
-        self.locs = list(locs)
-
-
 def _number_ticks(axis: Axis) -> None:
     """Ticks read like the report's other numbers, and have room for that."""
     scale, (low, high) = axis.get_scale(), sorted(axis.get_view_interval())
-    if scale == "linear" and not isinstance(axis.get_major_formatter(), ScalarFormatter):
+    is_named = not isinstance(axis.get_major_formatter(), ScalarFormatter) and scale == "linear"
+    if is_named or not len(axis.get_majorticklocs()):
         return
-    if scale == "log" and high > 100 * low:
-        axis.set_major_locator(LogLocator(numticks=8))
-    elif scale == "log" and high > 6 * low:
-        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 30 * low else (1, 3)))
-    elif scale != "symlog":
+    in_decades = scale == "symlog" or (scale == "log" and high > 100 * low)
+    if scale == "log" and high > 6 * low:
+        subs = (1,) if in_decades else (1, 2, 5) if high < 30 * low else (1, 3)
+        axis.set_major_locator(LogLocator(subs=subs, numticks=9))
+    elif not in_decades:
         is_long = axis is axis.axes.xaxis and not 1e-2 < max(-low, high) < 1e4
-        axis.set_major_locator(MaxNLocator(4 if is_long else 6, steps=[1, 2, 2.5, 5, 10]))
-    axis.set_major_formatter(_Numbers())
+        axis.set_major_locator(MaxNLocator(5 if is_long else 6, steps=[1, 2, 2.5, 5, 10]))
+        axis.set_minor_locator(NullLocator())
+
+    def label(value: float, _: object) -> str:
+        if in_decades and value > 0 and not 0.005 < low < high < 2000:
+            return power_of_ten(round(math.log10(value)))
+        return "0" if scale == "linear" and abs(value) < 1e-9 * (high - low) else number(value, 8)
+
+    axis.set_major_formatter(label)
     axis.set_minor_formatter(NullFormatter())
 
 
@@ -132,13 +132,16 @@ def colour(index: int) -> str:
     return COLOURS[index % len(COLOURS)]
 
 
+def letters_across(axes: Axes) -> int:
+    """About how many small letters fit the plot's width."""
+    return int(18 * axes.bbox.width / axes.figure.dpi)
+
+
 def legend(axes: Axes, columns: int = 2, title: str | None = None) -> None:
     """Above the plot, where it hides nothing."""
     handles, labels = axes.get_legend_handles_labels()
     if unique := dict(zip(labels, handles, strict=True)):
-        columns = min(
-            columns, max(1, int(axes.figure.bbox.width / axes.figure.dpi * 13) // (max(map(len, unique)) + 7))
-        )
+        columns = min(columns, max(1, letters_across(axes) // (max(map(len, unique)) + 7)))
         options: dict[str, Any] = {"ncols": columns, "borderaxespad": 0.2, "columnspacing": 1.2, "handlelength": 1.6}
         axes.legend(unique.values(), unique, loc="lower left", bbox_to_anchor=(0, 1), title=title, **options)
 
@@ -146,7 +149,7 @@ def legend(axes: Axes, columns: int = 2, title: str | None = None) -> None:
 def name_rows(axes: Axes, names: Sequence[str]) -> None:
     """Rows 0, 1, … from the top."""
     axes.set_yticks(range(len(names)), [short(name) for name in names])
-    axes.set_ylim(max(len(names), 3) - 0.5, -0.5)
+    axes.set_ylim(max(len(names), 4) - 0.5, -0.5)
     axes.tick_params(axis="y", length=0)
     axes.grid(False, axis="y")
 
@@ -158,10 +161,10 @@ def bars(
     colours: Sequence[str] | str = BLUE,
     text: Callable[[float], str] = lambda value: number(round(value, 3), 2),
 ) -> None:
-    drawn = axes.barh(range(len(values)), [value for _, value in values], 0.6, color=colours)
+    drawn = axes.barh(range(len(values)), [value for _, value in values], 0.5, color=colours)
     axes.bar_label(drawn, [text(value) for _, value in values], padding=3, fontsize=8)
     name_rows(axes, [name for name, _ in values])
-    axes.margins(x=0.22)
+    axes.margins(x=0.25)
     axes.set_xlabel(label)
 
 

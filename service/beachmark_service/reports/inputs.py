@@ -6,8 +6,9 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from beachmark.schemas.base import join
+from beachmark.schemas.base import join, walk
 from beachmark.schemas.datasets import Dataset
+from beachmark.schemas.loads.base import LoadSpec
 from beachmark.schemas.quantities import scalars
 from beachmark.schemas.studies import Study
 from beachmark.schemas.units import Units
@@ -27,13 +28,18 @@ class Input:
 
 
 def units_by_path(request: BaseModel | None) -> dict[str, str]:
-    """Of the physical scalars."""
+    """Of the physical scalars, and of the loads that are drawn anew in each cycle."""
     if isinstance(request, Study):
         return {f"request.{path}": name for path, name in units_by_path(request.request).items()}
     units = getattr(request, "units", None)
     if request is None or not isinstance(units, Units):
         return {}
-    return {path: unit(getattr(units, kind.dimension)) for path, _, kind in scalars(request) if kind.dimension}
+    known = {path: unit(getattr(units, kind.dimension)) for path, _, kind in scalars(request) if kind.dimension}
+    for path, node in walk(request):
+        if isinstance(node, LoadSpec):
+            known |= {join(path, name): units.stress for name in ("range", "peak") if hasattr(node, name)}
+            known[join(path, "correlation_length")] = "cycles"
+    return known
 
 
 def unit_at(request: BaseModel, path: str) -> str | None:
@@ -44,7 +50,11 @@ def unit_at(request: BaseModel, path: str) -> str | None:
 
 def as_sent(sent: dict[str, Any], request: BaseModel | None, datasets: Mapping[str, Dataset]) -> list[Input]:
     units, leaves = units_by_path(request), [leaf for leaf in _leaves(sent) if leaf[0] not in _ELSEWHERE]
-    rows = [Input(path, _text(path, value, datasets), units.get(path, "")) for path, value in leaves[:_MOST_ROWS]]
+    rows = []
+    for path, value in leaves[:_MOST_ROWS]:
+        symbol = units.get(path, "")
+        suffix = f"(in {symbol})" if symbol and isinstance(value, dict) else symbol
+        rows.append(Input(path, _text(path, value, datasets), suffix))
     return rows + [Input("…", f"and {len(leaves) - _MOST_ROWS:,} more")] * (len(leaves) > _MOST_ROWS)
 
 

@@ -3,7 +3,7 @@
 import base64
 import json
 import logging
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 
 import jinja2
@@ -47,12 +47,11 @@ def render(job: JobSummary, request_json: bytes, result_json: bytes | None, atta
         result=result,
         content=(content := _content(job, request, result, attachments)),
         figures={label: wording.cell(value) for label, value in content.figures.items() if value is not None},
-        pictures=[_picture(plot) for plot in content.plots],
+        pictures=[_picture(plot) for plot in _laid_out(content.plots)],
         inputs=inputs.as_sent(sent, request, attachments.datasets),
         filled_in=inputs.filled_in(sent, request),
         request_link=_link("application/json", request_json) if len(request_json) < _LARGEST_EMBEDDED_REQUEST else None,
         moment=_moment,
-        plural=wording.plural,
     )
     # JSON can hold half a surrogate pair, and UTF-8 cannot.
     return page.encode(errors="replace").decode()
@@ -88,6 +87,10 @@ def _content(job: JobSummary, request: Request[Result] | None, result: Result | 
         "cancelled": "was cancelled, and has no result",
     }
     return Content(title, f"The job {state.get(job.status, 'has no result')}.")
+
+
+def _laid_out(plots: list[Plot]) -> list[Plot]:
+    return [replace(plots[0], wide=True, height=max(plots[0].height, 3.6))] if len(plots) == 1 else plots
 
 
 def _picture(plot: Plot) -> _Picture:

@@ -8,7 +8,7 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from pydantic import BaseModel
 
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
-_MOST_ITEMS = 12
+_MOST_ITEMS = 60
 
 
 def number(value: float, digits: int = 3) -> str:
@@ -18,7 +18,11 @@ def number(value: float, digits: int = 3) -> str:
         return f"{rounded + 0.0:,.12g}".replace("-", "−")
     mantissa, exponent = f"{rounded:.{digits - 1}e}".split("e")
     factor = f"{float(mantissa):.12g}×".replace("-", "−")
-    return f"{'' if factor == '1×' else factor}10{str(int(exponent)).translate(_RAISED)}"
+    return f"{'' if factor == '1×' else factor}{power_of_ten(int(exponent))}"
+
+
+def power_of_ten(exponent: int) -> str:
+    return f"10{str(exponent).translate(_RAISED)}" if exponent else "1"
 
 
 def at_most(value: float) -> str:
@@ -71,6 +75,11 @@ def words(name: str) -> str:
     return name.replace("_", " ")
 
 
+def restated(statement: str) -> str:
+    """A result's own sentence, with its powers of ten written like the report's."""
+    return re.sub(r"(?<= )(\d(\.\d+)?e[-+]\d+|0\.000\d+)\b", lambda found: number(float(found[0]), 12), statement)
+
+
 def span(cycles: float, cycles_per: Mapping[str, float]) -> str:
     """A time in cycles, and in the other units that are known."""
     others = ", ".join(f"{count(cycles / size)} {name}" for name, size in cycles_per.items())
@@ -91,9 +100,9 @@ def cell(value: object, digits: int = 3) -> str:
         case BaseModel():
             return cell(value.model_dump(mode="json", exclude_none=True), digits)
         case dict():
-            return ", ".join(f"{name} {_nested(item, digits)}" for name, item in value.items())
+            return ", ".join(f"{name} {_nested(item, digits)}" for name, item in value.items() if item not in ([], {}))
         case list() | tuple():
-            rest = f", … ({len(value):,} in all)" if len(value) > _MOST_ITEMS else ""
+            rest = f"; … ({len(value):,} in all)" if len(value) > _MOST_ITEMS else ""
             return "; ".join(_nested(item, digits) for item in value[:_MOST_ITEMS]) + rest
     return str(value)
 

@@ -71,6 +71,17 @@ class HotSpot(Record):
     """Of its centre, where a mesh file gave one."""
 
 
+class HazardMap(Record):
+    """The part seen along the axis in which it is thinnest: the worst element in each square of a 48 by 48 grid."""
+
+    axes: tuple[str, str]
+    """Two of `x`, `y` and `z`."""
+    positions: list[tuple[float, float]]
+    """Of those elements' centres, along these axes."""
+    probabilities: list[float]
+    """Of a crack in one reference size that is loaded like each, worst first."""
+
+
 class InitiationResult(Result):
     kind: Literal["initiation"] = "initiation"
     cycles: float
@@ -87,6 +98,8 @@ class InitiationResult(Result):
     elements: int
     hot_spots: list[HotSpot]
     """The elements with the most hazard for their size, worst first."""
+    hazard_map: HazardMap | None = None
+    """Coarse, for a plot. Null where the elements have no positions."""
     files: list[str]
     """The hazard maps that can be downloaded."""
 

@@ -11,13 +11,13 @@ from beachmark_service.reports.content import Attachments, Content, Plot, table
 from beachmark_service.reports.drawing import BLUE, GREEN, GREY, RED, legend, positive, scale_for, short
 from beachmark_service.reports.inputs import unit_at
 from beachmark_service.reports.kinds import content_of
-from beachmark_service.reports.wording import interval, number, with_unit
+from beachmark_service.reports.wording import interval, number, restated, with_unit
 
 
 def describe(result: DesignResult, request: DesignRequest, attachments: Attachments) -> Content:
     unit = unit_at(request.request, result.path)
     label, suffix = with_unit(result.path, unit), f" {unit}" if unit else ""
-    answer = result.statement
+    answer = restated(result.statement)
     if result.value is not None:
         ends = f" (95% interval {interval(result.ci95, 4)}{suffix})" if result.ci95 else ""
         answer = (

@@ -129,7 +129,10 @@ def _detections(result: DistributionFitResult, request: DistributionFitRequest) 
     bound = "the data set no upper bound on that size"
     if best.a90_95 is not None:
         bound = f"with 95% confidence that size is below {at_most(best.a90_95)} (a90/95)"
-    rows = [(words(f.family), f.a50, f.a90, f.a90_95 or "unbounded", number(f.aic, 5), f.pod) for f in result.pod_fits]
+    rows = [
+        (words(f.family), f.a50, f.a90, at_most(f.a90_95) if f.a90_95 else "unbounded", number(f.aic, 5), f.pod)
+        for f in result.pod_fits
+    ]
     return Content(
         "Probability of detection",
         f"A flaw of size {number(best.a90)} is found nine times in ten, and {bound}.",
@@ -152,4 +155,5 @@ def _pod(result: DistributionFitResult, request: DistributionFitRequest, axes: A
     if best.a90_95 is not None:
         axes.axvline(best.a90_95, color=RED, linestyle=":", linewidth=1.2, label="a90/95")
     axes.set(xlabel=f"Flaw size ({_UNIT})", ylabel="Probability of detection", xscale=scale_for(best.sizes, 10))
+    axes.set_xlim(right=min(axes.get_xlim()[1], 1.15 * max(*best.sizes, best.a90_95 or 0)))
     legend(axes, 6)

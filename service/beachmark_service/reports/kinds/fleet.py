@@ -27,7 +27,7 @@ def describe(result: FleetResult, request: FleetRequest, _: Attachments) -> Cont
         "Assets": result.assets,
         "Already failed": result.already_failed or None,
         **{
-            f"{name}{' (partial)' * result.partial}": f"{probability(total.value)} (95%: {interval(total.ci95)})"
+            f"{name}{' (partial)' * result.partial}": f"{number(total.value, 4)} (95%: {interval(total.ci95, 4)})"
             for name, total in totals.items()
         },
         "Inspections due": result.inspections_due,

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from functools import partial
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -11,7 +12,7 @@ from beachmark.schemas.fitted_growth import GroupFit, LawFit, ModelError, Sizing
 from beachmark.schemas.kinds.growth_fit import GrowthFitRequest, GrowthFitResult
 from beachmark.schemas.units import Units
 from beachmark_service.reports.content import Attachments, Content, Plot, Table, table
-from beachmark_service.reports.drawing import BLUE, GREY, colour, equality, floats, legend, positive, thinned
+from beachmark_service.reports.drawing import BLUE, GREY, INK, colour, equality, floats, legend, positive, thinned
 from beachmark_service.reports.wording import interval, number, percent, plural, unit, with_unit, words
 
 _MOST_GROUPS = 6
@@ -86,9 +87,11 @@ def _plots(group: GroupFit, units: Units, level: str) -> Iterator[Plot]:
 def _rates(group: GroupFit, units: Units, axes: Axes) -> None:
     curves, points = group.fits[0].curves, group.points
     nearest = np.abs(floats(points.ratio)[:, None] - ([curve.ratio for curve in curves] or [0.0])).argmin(axis=1)
+    is_crowded = len(points.rate) > 200
+    dots: dict[str, Any] = {"markersize": 2 if is_crowded else 4, "alpha": 0.4 if is_crowded else 1, "mew": 0}
     for index in range(max(len(curves), 1)):
         pairs = floats(points.delta_k)[nearest == index], positive(points.rate)[nearest == index]
-        axes.plot(*pairs, ".", color=colour(index) if len(curves) > 1 else GREY, alpha=0.6, markeredgewidth=0)
+        axes.plot(*pairs, "o", color=colour(index) if len(curves) > 1 else INK, **dots)
     for index, curve in enumerate(curves):
         axes.plot(
             curve.delta_k, positive(curve.rate), color=colour(index), linewidth=1.2, label=f"R = {number(curve.ratio)}"
@@ -141,7 +144,7 @@ def _tables(group: GroupFit, units: Units, ends: str) -> Iterator[Table]:
     best = group.fits[0]
     yield table(
         f"The {best.law} law{_of(group)}",
-        ["Parameter", "Median", ends, "Standard error", "Between specimens", "Those two are of"],
+        ["Parameter", "Median", ends, "Standard error", "Between specimens", "Deviations are of"],
         [
             (
                 *(_named(name, units), number(known.value, 5), interval(known.interval, 4) or "not bounded"),

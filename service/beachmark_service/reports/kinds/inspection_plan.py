@@ -9,7 +9,7 @@ from beachmark.schemas.kinds.inspection_plan import InspectionPlanRequest, Inspe
 from beachmark_service.reports import risk
 from beachmark_service.reports.content import Attachments, Content, Plot, Table, table
 from beachmark_service.reports.drawing import BLUE, GREY, RED, legend, positive
-from beachmark_service.reports.wording import count, number, plural, probability, span
+from beachmark_service.reports.wording import count, number, plural, probability, restated, span
 
 _MOST_NAMED = 4
 
@@ -35,7 +35,7 @@ def describe(result: InspectionPlanResult, request: InspectionPlanRequest, _: At
     if any(point.hazard_rate for point in result.curve):
         caption = "The risk among the parts still in service. Each step of the line is an average over its span."
         plots += [Plot(caption, partial(_hazard, result, request, per, size))]
-    return Content("Inspection plan", result.statement, doubts, figures, plots, list(_tables(result, per)))
+    return Content("Inspection plan", restated(result.statement), doubts, figures, plots, list(_tables(result, per)))
 
 
 def _times(result: InspectionPlanResult) -> str:
@@ -65,7 +65,7 @@ def _hazard(result: InspectionPlanResult, request: InspectionPlanRequest, per: s
     axes.plot([point.cycles for point in result.curve], rates, drawstyle="steps-pre", label="risk")
     if result.schedule:
         before = positive(row.hazard_per.get(per, row.hazard_rate.value) for row in result.schedule)
-        axes.plot([row.cycles for row in result.schedule], before, "o", color=BLUE, label="just before inspection")
+        axes.plot([row.cycles for row in result.schedule], before, "o", color=BLUE, label="just before")
     if request.risk_limit and request.risk_limit.hazard_rate:
         axes.axhline(request.risk_limit.hazard_rate, color=RED, linestyle="--", linewidth=1.2, label="limit")
     risk.mark_times(axes, _marks(result, request))

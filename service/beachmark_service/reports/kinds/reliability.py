@@ -21,7 +21,7 @@ def describe(result: ReliabilityResult, request: ReliabilityRequest, _: Attachme
     is_approximate = result.ci95 is None and not result.p_f_is_upper_bound and 0 < result.p_f < 1
     return Content(
         "Probability of failure",
-        f"{risk.given(request.inspections)} probability of failure within {span(result.cycles, result.cycles_per)} "
+        f"{risk.given(request.inspections)} probability of failure by {span(result.cycles, result.cycles_per)} "
         f"is {risk.stated(result)}{f', by an approximation ({method}) that has no interval' * is_approximate}.",
         risk.doubts(result),
         risk.figures(result) | {"Method": method, "Lives computed": result.evaluations},

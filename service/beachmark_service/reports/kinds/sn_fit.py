@@ -78,12 +78,12 @@ def _field(result: SnFitResult, size: str, axes: Axes) -> None:
             axes.plot(*np.array(tests).T, sign, color=INK, markerfacecolor=face, markersize=3 + 2 * runout, label=label)
     name = {"swt": "SWT parameter", "other": "Damage parameter"}.get(result.field.parameter, result.field.parameter)
     axes.set(xlabel="Cycles", ylabel=with_unit(name[0].upper() + name[1:], result.field.parameter_unit), xscale="log")
-    axes.set_yscale(scale_for((test.parameter for test in result.tests), 3))
+    axes.set_yscale(scale_for((test.parameter for test in result.tests), 6))
     # Towards the endurance limit the lines run off to any life.
     medians = [life for line in lines for life in line.cycles if life]
     longest = max(max(test.cycles for test in result.tests), min(medians, default=0))
     axes.set_xlim(right=min(axes.get_xlim()[1], 30 * longest))
-    legend(axes, 3)
+    legend(axes, 4)
 
 
 def _check(result: SnFitResult, axes: Axes) -> None:

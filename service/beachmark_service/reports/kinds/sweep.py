@@ -1,13 +1,25 @@
 """Kind `sweep`."""
 
+import math
 from dataclasses import dataclass
 from functools import partial
 
+import numpy as np
 from matplotlib.axes import Axes
 
 from beachmark.schemas.kinds.sweep import SweepPoint, SweepRequest, SweepResult, SweptAxis
 from beachmark_service.reports.content import Attachments, Content, Plot, Table, table
-from beachmark_service.reports.drawing import COLOURS, GREY, MARKERS, floats, legend, scale_for, series, short
+from beachmark_service.reports.drawing import (
+    COLOURS,
+    GREY,
+    MARKERS,
+    floats,
+    legend,
+    letters_across,
+    scale_for,
+    series,
+    short,
+)
 from beachmark_service.reports.inputs import unit_at
 from beachmark_service.reports.wording import at_most, cell, interval, number, plural, probability, with_unit
 
@@ -120,23 +132,25 @@ def _lines(result: SweepResult) -> tuple[SweptAxis, dict[str, list[SweepPoint]]]
 
 def _draw(output: _Output, across: SweptAxis, lines: dict[str, list[SweepPoint]], unit: str | None, axes: Axes) -> None:
     numeric, places = _is_numeric(across), {value: index for index, value in enumerate(dict.fromkeys(across.values))}
+    drawn: list[tuple[float, SweepPoint]] = []
     for index, (name, points) in enumerate(lines.items()):
         shift = 0.6 * ((index + 0.5) / len(lines) - 0.5)
         values = [point.inputs[across.name] for point in points]
         xs = [float(value) if numeric else places[value] + shift for value in values]
-        _draw_line(axes, output, sorted(zip(xs, points, strict=True), key=lambda pair: pair[0]), index, name, numeric)
+        placed = sorted(zip(xs, points, strict=True), key=lambda pair: pair[0])
+        _draw_line(axes, output, placed, index, name, numeric)
+        drawn += placed
     if numeric:
         _scale_across(axes, [float(value) for value in across.values])
     else:
         _name_ticks(axes, [cell(value, 6) for value in places])
     label = short(output.name[0].upper() + output.name[1:] if output.path in _NAMES else output.name, 36)
     axes.set(xlabel=with_unit(short(across.name, 45), unit), ylabel=with_unit(label, output.unit))
-    known = [value for points in lines.values() for point in points if (value := output.of(point)) is not None]
-    if scale_for([value for value in known if value]) == "log":
+    if scale_for(output.of(point) or None for _, point in drawn) == "log":
         axes.set_yscale("log", nonpositive="mask")
-        zeros = [line.get_xydata() for line in axes.lines]
-        for x in {x for pairs in zeros for x, y in floats(pairs).reshape(-1, 2) if y == 0}:  # type: ignore[arg-type]
-            axes.plot(x, 0.02, "x", color=GREY, transform=axes.get_xaxis_transform(), label="exactly 0")
+        if zeros := [x for x, point in drawn if output.of(point) == 0]:
+            at_foot = axes.get_xaxis_transform()
+            axes.plot(zeros, [0.02] * len(zeros), "x", color=GREY, transform=at_foot, label="exactly 0")
     legend(axes, 3)
 
 
@@ -149,7 +163,7 @@ def _draw_line(
     axes.plot(xs, ys, style, color=colour, markersize=4.5 if joined else 6, label=series(name) if name else None)
     if output.path in _WITH_INTERVAL:
         ends = [(x, *p.outputs["ci95"]) for x, p in points if p.outputs.get("ci95") and not output.is_bound(p)]
-        axes.vlines(*floats(ends).reshape(-1, 3).T, color=colour, linewidth=1)  # type: ignore[arg-type]
+        axes.vlines(*np.reshape(ends, (-1, 3)).T, color=colour, linewidth=1)
     bounds = [(x, output.of(p)) for x, p in points if output.is_bound(p)]
     rough = [(x, output.of(p)) for x, p in points if p.outputs.get("converged") is False and not output.is_bound(p)]
     for found, sign, meaning in (
@@ -166,8 +180,10 @@ def _scale_across(axes: Axes, values: list[float]) -> None:
     if scale_for(above, 200 if 0 in values else 30) == "linear" or _is_even(sorted(set(values))):
         return
     if 0 in values:
-        axes.set_xscale("symlog", linthresh=min(above), linscale=1)
-        axes.set_xlim(-0.3 * min(above), 2 * max(above))
+        first, last = math.floor(math.log10(min(above))), math.floor(math.log10(max(above)))
+        axes.set_xscale("symlog", linthresh=10.0**first, linscale=1)
+        axes.set_xticks([0, *(10.0**power for power in range(first, last + 1, (last - first) // 10 + 1))])
+        axes.set_xlim(-0.3 * 10.0**first, 2 * max(above))
     else:
         axes.set_xscale("log")
 
@@ -179,7 +195,7 @@ def _is_even(values: list[float]) -> bool:
 def _name_ticks(axes: Axes, names: list[str]) -> None:
     shown = range(0, len(names), -(-len(names) // _MOST_NAMED_TICKS))
     axes.set_xticks(shown, [short(names[index], 24) for index in shown])
-    if len(shown) * max(len(short(name, 24)) for name in names) > 10 * axes.figure.bbox.width / axes.figure.dpi:
+    if len(shown) * max(len(short(name, 24)) for name in names) > 0.7 * letters_across(axes):
         for label in axes.get_xticklabels():
             label.set(rotation=35, horizontalalignment="right", rotation_mode="anchor")
     axes.set_xlim(-0.5, len(names) - 0.5)
@@ -190,7 +206,6 @@ def _name_ticks(axes: Axes, names: list[str]) -> None:
 
 def _table(result: SweepResult, outputs: list[_Output], units: dict[str, str | None]) -> Table:
     shown = outputs[:_MOST_COLUMNS]
-    owner = next((path for path in _WITH_INTERVAL if path in result.outputs), None)
     headings = [with_unit(name, unit) for name, unit in units.items()] + [with_unit(o.path, o.unit) for o in shown]
     rows = [
         (
@@ -201,5 +216,5 @@ def _table(result: SweepResult, outputs: list[_Output], units: dict[str, str | N
         )
         for point in result.points
     ]
-    ends = f"95% interval of {owner or 'the main figure'}"
+    ends = f"95% interval of {'value' if result.request_kind == 'design' else 'p_f'}"
     return table("Points", [*headings, ends, "Remarks"], rows, "The job's file sweep.csv holds every point and output.")

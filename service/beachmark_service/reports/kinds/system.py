@@ -36,7 +36,7 @@ def describe(result: SystemResult, request: SystemRequest, _: Attachments) -> Co
     headings = ["Zone", "Share", "p_F of one, alone", "95% interval", "Expected flaws", "p_F given a flaw"]
     return Content(
         "Risk of a part with several zones",
-        f"The probability that any zone fails within {span(result.cycles, result.cycles_per)} is "
+        f"The probability that any zone fails by {span(result.cycles, result.cycles_per)} is "
         f"{risk.stated(result)}{worst}.",
         risk.doubts(result),
         figures,
