@@ -13,6 +13,7 @@ from urllib.parse import quote
 import httpx
 from pydantic import BaseModel
 
+from beachmark._local_files import PathText
 from beachmark._transport import Call
 from beachmark.errors import BeachmarkError, JobCancelled, JobFailed, WaitTimeout
 from beachmark.schemas.jobs import Job, JobBatch, JobSummary, Status
@@ -39,7 +40,7 @@ def plain(node: Any) -> Any:
     if isinstance(node, date):
         return node.isoformat()
     if isinstance(node, os.PathLike):
-        return os.fspath(node)
+        return PathText(os.fspath(node))
     return plain(node.tolist()) if hasattr(node, "tolist") else node
 
 

@@ -18,6 +18,10 @@ Steps = tuple[str | int, ...]
 _FREE_KEYS = ("labels", "rename", "columns")
 
 
+class PathText(str):
+    """Was a `Path`, which a program chose: no JSON from somebody else can hold one."""
+
+
 @dataclass(frozen=True)
 class LocalFile:
     table: dict[str, Any]
@@ -38,9 +42,11 @@ class LocalFile:
         return _refusal([field_error([*self.place, *steps], "invalid", f"{self.path.name}: {error.problem.detail}")])
 
 
-def local_files(request: Any, folder: Path) -> list[LocalFile]:
-    """All of them, checked before any is sent. Relative paths start from `folder`; `~` and `$NAME` are expanded."""
-    return [_checked(table, place, folder) for table, place in _tables(request, ())]
+def local_files(request: Any, folder: str | os.PathLike[str] | None) -> list[LocalFile]:
+    """All of them, checked before any is sent. Without a folder, plain text does not count as a path."""
+    tables = _tables(request, ())
+    named = [(table, place) for table, place in tables if folder is not None or isinstance(table["file"], PathText)]
+    return [_checked(table, place, Path(folder or ".")) for table, place in named]
 
 
 def _tables(node: Any, place: Steps) -> Iterator[tuple[dict[str, Any], Steps]]:

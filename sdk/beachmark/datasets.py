@@ -50,9 +50,9 @@ def _listing(page_size: int, cursor: str | None) -> Call:
     return Call("GET", "/v1/datasets", {"limit": page_size} | ({"cursor": cursor} if cursor else {}))
 
 
-def _files(request: object, data: Any, folder: str | os.PathLike[str]) -> list[LocalFile]:
+def _files(request: object, data: Any, folder: str | os.PathLike[str] | None) -> list[LocalFile]:
     """A request object names none, so parsing somebody else's request keeps it from reading this machine's files."""
-    return [] if isinstance(request, Request) else local_files(data, Path(folder))
+    return [] if isinstance(request, Request) else local_files(data, folder)
 
 
 def _replace(file: LocalFile, dataset: Dataset) -> None:
@@ -69,8 +69,11 @@ class Datasets:
         """Returns how the file was read. Raises `InvalidRequest` if it cannot be read, or could be in two ways."""
         return Dataset.model_validate_json(self._send(_upload(source, options, filename)).content)
 
-    def upload_files(self, request: object, folder: str | os.PathLike[str] = ".") -> Any:
-        """The request as plain data, with each `{file: path}` uploaded and replaced. Paths start from `folder`."""
+    def upload_files(self, request: object, folder: str | os.PathLike[str] | None = None) -> Any:
+        """The request as plain data, with each `{file: path}` uploaded and replaced.
+
+        Paths given as text count only with a `folder`, from which they start. Give it for trusted requests only.
+        """
         data = plain(request)
         for file in _files(request, data, folder):
             try:
@@ -108,7 +111,7 @@ class AsyncDatasets:
         call = await asyncio.to_thread(_upload, source, options, filename)
         return Dataset.model_validate_json((await self._send(call)).content)
 
-    async def upload_files(self, request: object, folder: str | os.PathLike[str] = ".") -> Any:
+    async def upload_files(self, request: object, folder: str | os.PathLike[str] | None = None) -> Any:
         data = plain(request)
         for file in _files(request, data, folder):
             try:

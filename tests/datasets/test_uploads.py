@@ -103,6 +103,9 @@ def test_the_service_refuses_a_path_and_the_sdk_uploads_it(http, client, tmp_pat
     (tmp_path / "rig.csv").write_text("Rig 4\n" + RECORD)
     request = counting({"file": str(tmp_path / "rig.csv")}) | {"labels": {"file": "not a path"}}
     assert "opens no files" in http.post("/v1/jobs", json=request).text
+    with pytest.raises(InvalidRequest, match="opens no files"):
+        client.run(request)
+    request["table"] = {"file": tmp_path / "rig.csv"}
     with pytest.warns(ReadingWarning, match="skipped_lines"):
         assert client.run(request).equivalent_ranges[0].damage_sum == DAMAGE
     assert "file" in request["table"]
@@ -178,7 +181,7 @@ def test_a_path_may_hold_a_variable_and_a_request_object_uploads_nothing(client,
     (tmp_path / "rig.csv").write_text(RECORD)
     monkeypatch.setenv("RIG_FOLDER", str(tmp_path))
     named = {"file": "$RIG_FOLDER/rig.csv"}
-    assert client.run(counting(named)).samples == 9
+    assert client.run(client.datasets.upload_files(counting(named), tmp_path)).samples == 9
     inline = {"columns": {"load": [0, 1]}}
     foreign = {"kind": "sweep", "request": counting(inline), "axes": [{"path": "table", "values": [inline, named]}]}
     assert "opens no files" in client.run(parse_request(foreign)).points[1].error.message

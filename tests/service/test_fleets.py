@@ -76,7 +76,7 @@ def test_files_with_dates_and_gaps_are_read(client, tmp_path):
     assets, findings = tmp_path / "assets.csv", tmp_path / "findings.csv"
     assets.write_text("Id,Age,Cycles per day,load.range.mean\nA7,2e6,1000,\nA8,2e6,1000,70\nA9,,1,\n")
     findings.write_text("asset,date,outcome\nA7,15.01.2024,no_detection\nA8,01.06.2023,detected\n")
-    tables = {"assets": {"file": str(assets), "read": {"gaps": "keep"}}, "findings": {"file": str(findings)}}
+    tables = {"assets": {"file": assets, "read": {"gaps": "keep"}}, "findings": {"file": findings}}
     request = MODEL | {"kind": "fleet", "horizon": {"value": 1, "unit": "years"}, "as_of": "2025-01-01"}
     request |= {"techniques": {"eddy": {"pod": POD}}, "method": ROUGH}
     result = client.run(request | tables, timeout=PATIENCE)

@@ -33,8 +33,8 @@ class DatasetFile(Spec):
         if key != "file":
             return super()._mend_unknown(key)
         return (
-            "The service opens no files. Upload this one to /v1/datasets and give its id as `dataset`, or send the "
-            "request through the SDK or the command line, which do that for you."
+            "The service opens no files. Upload this one to /v1/datasets and give its id as `dataset`. The command "
+            "line does that for you, and so does the SDK for a `pathlib.Path`."
         )
 
 
