@@ -201,7 +201,7 @@ def test_bad_data_are_refused_by_row_or_batch(attempt, words):
 
 
 def test_nothing_is_ignored_unseen():
-    assert "unused_columns" in codes(fit({"value": [1, 2, 4], "censord": [0, 0, 1]}, "normal"))
+    assert "unused_column" in codes(fit({"value": [1, 2, 4], "censord": [0, 0, 1]}, "normal"))
     assert set(fit([-1.0, 2.0, 3.0], "normal", "weibull").not_fitted) == {"weibull"}
     table = {"columns": {"size": [1.0], "hits": [1.0]}}
     assert "families" in refusals({"kind": "distribution_fit", "detections": table, "families": ["normal"]})

@@ -157,7 +157,7 @@ def test_a_fit_that_does_not_settle_says_so(monkeypatch):
 def test_a_column_that_is_not_read_is_named():
     columns = simulated(5)
     columns["censored"] = columns.pop("runout")
-    assert "censored" in next(w.message for w in run(request(columns)).warnings if w.code == "unused_columns")
+    assert "censored" in next(w.message for w in run(request(columns)).warnings if w.code == "unused_column")
 
 
 @pytest.mark.parametrize(

@@ -15,7 +15,7 @@ def warn_of_unread(table: Columns, known: Iterable[str], context: Context) -> No
     read = Columns(dict.fromkeys(names, np.empty(0)), table.field)
     if unread := [name for name in table.names if name not in read]:
         message = f"These columns were not used: {', '.join(unread)}. The names read here are: {', '.join(names)}."
-        context.warn("unused_columns", message, table.field)
+        context.warn("unused_column", message, table.field)
 
 
 def positive(table: Columns, name: str) -> Array:

@@ -28,7 +28,7 @@ def read_tests(request: SnFitRequest, context: Context) -> Specimens:
     read = ("cycles", "runout", *(("load", "specimen") if request.specimens else ("parameter", "size")))
     if unread := [name for name in table.names if name.strip().lower() not in read]:
         message = f"Not read: {', '.join(unread)}. The columns that count are: {', '.join(read)}."
-        context.warn("unused_columns", message, "tests")
+        context.warn("unused_column", message, "tests")
     tests = Specimens(peaks, np.log(cycles), _failed(table), drops, sizes)
     _require_a_curve(tests)
     return tests

@@ -1,5 +1,6 @@
 """What the steps of one reliability analysis share."""
 
+import copy
 from dataclasses import dataclass
 
 import numpy as np
@@ -82,10 +83,17 @@ def start_run(
 
 
 def finer_run(run: Run, estimate: Estimate) -> Run | None:
-    """If lives scatter so little that the integrator's error would show in p_F."""
+    """If the integrator's error shows in p_F, as where lives hardly scatter.
+
+    On average failures fall short of the service life by about the share that changes p_F by a factor of e.
+    """
     if not estimate.failures or not run.problem.dimension or run.context.out_of_time():
         return None
     shortfall = 1 - float(estimate.failures.shares @ estimate.failures.outputs[:, LIFE]) / run.horizon
+    finer, parts = copy.copy(run.limit_state), estimate.failures.resampled(32, run.generator)
+    finer.tolerance = min(finer.tolerance / 30, shortfall / 300)
     if shortfall > 100 * run.limit_state.tolerance:
-        return None
-    return start_run(run.request, run.horizon, run.generator, run.context, shortfall / 300)
+        lives = np.minimum(finer(parts.scores, sloped=False)[:, LIFE], run.horizon)
+        if abs(np.median(lives - parts.outputs[:, LIFE])) < 0.01 * shortfall * run.horizon:
+            return None
+    return start_run(run.request, run.horizon, run.generator, run.context, finer.tolerance)

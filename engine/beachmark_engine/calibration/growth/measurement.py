@@ -8,7 +8,7 @@ from scipy import optimize, special
 from beachmark.schemas.distributions import Lognormal
 from beachmark.schemas.estimates import Estimate
 from beachmark.schemas.fitted_growth import ModelError, SizingError
-from beachmark.schemas.kinds.growth_fit import Validation
+from beachmark.schemas.kinds.growth_fit import ValidationRates
 from beachmark_engine.arrays import Array
 from beachmark_engine.calibration.likelihood import Posterior, integrate_posterior
 from beachmark_engine.calibration.tables import positive, thinned, warn_of_unread
@@ -22,7 +22,9 @@ _MEAN_DIFFERENCE = 2 / math.sqrt(math.pi)
 """Of two standard normal errors, in absolute value."""
 
 
-def model_error(predicted: Array, measured: Array, spec: Validation, confidence: float, context: Context) -> ModelError:
+def model_error(
+    predicted: Array, measured: Array, spec: ValidationRates, confidence: float, context: Context
+) -> ModelError:
     """The posterior of Al Tamimi 6.9 and 6.10, with the flat priors of his appendix I, by quadrature over sigma."""
     logs, (measurement_bias, measurement_sigma) = np.log(measured) - np.log(predicted), spec.measurement_error()
     if len(logs) < _FEWEST:

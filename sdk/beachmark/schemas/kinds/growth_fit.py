@@ -108,7 +108,7 @@ class LawToFit(Spec):
         return self.law != "table" and self.template().needs_toughness()
 
 
-class Validation(Spec):
+class ValidationRates(Spec):
     """Rates that took no part in the fit, for the model error (Al Tamimi 6.3.1)."""
 
     table: Table
@@ -170,7 +170,7 @@ class GrowthFitRequest(Request[GrowthFitResult]):
     scatter: Literal["field", "process", "none"] | None = None
     """The scatter within a specimen to look for, as in `growth.scatter`. By default a field."""
     sampler: Sampler | None = None
-    validation: Validation | None = None
+    validation: ValidationRates | None = None
     sizing: Table | None = None
     """Columns `first` and `second`: two readings of each crack's size, for the sizing error."""
     confidence: Confidence = 0.95

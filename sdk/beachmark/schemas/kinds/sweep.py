@@ -20,7 +20,7 @@ _JOB_FIELDS = ("kind", "labels")
 Name = Annotated[str, Field(min_length=1, max_length=200)]
 
 
-class Span(Spec):
+class EvenValues(Spec):
     """Evenly spaced values, both ends included."""
 
     start: Number
@@ -55,7 +55,7 @@ class Axis(NamesDatasets):
     path: Path | None = None
     values: list[Any] | None = Field(default=None, min_length=1, max_length=MOST_POINTS)
     """Whatever the field takes: numbers, names, distributions, whole loads. Null removes it."""
-    span: Span | None = None
+    span: EvenValues | None = None
     cases: list[Case] | None = Field(default=None, min_length=1, max_length=MOST_POINTS)
 
     def faults(self) -> Iterator[Fault]:
