@@ -1,6 +1,7 @@
 """A fleet of the `correlated-paris` part, whose crack sizes have a closed form."""
 
 import json
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -21,14 +22,28 @@ History = tuple[float, list[Finding]]
 class Cracks:
     """Grown by the integral of Paris's law, with none of the engine's code."""
 
-    def __init__(self, generator: np.random.Generator, count: int, stress: float | Array | None = None) -> None:
-        first, second, third = generator.standard_normal((3, count))
+    def __init__(
+        self,
+        generator: np.random.Generator,
+        count: int,
+        stress: float | Array | None = None,
+        scores: Array | None = None,
+    ) -> None:
+        first, second, third = generator.standard_normal((3, count)) if scores is None else scores
         self._start = generator.exponential(size=count)
         exponent = 3.5 + 0.3 * (-0.9 * first + np.sqrt(1 - 0.81) * second)
         stress = np.abs(60 + 10 * third) if stress is None else stress
         self._power = 1 - exponent / 2
         self._pace = self._power * np.exp(-33 + 0.47 * first) * (stress * np.sqrt(np.pi)) ** exponent
-        self.lives: Array = (CRITICAL_SIZE**self._power - self._start**self._power) / self._pace
+
+    @cached_property
+    def lives(self) -> Array:
+        return np.asarray((CRITICAL_SIZE**self._power - self._start**self._power) / self._pace)
+
+    def lead_through(self, cycles: float, sizes: Array) -> Array:
+        """Before any other use: sets the flaws that reach these sizes then. Returns the density of those sizes."""
+        self._start = (sizes**self._power - self._pace * cycles) ** (1 / self._power)
+        return np.asarray(np.exp(-self._start) * (self._start / sizes) ** (1 - self._power))
 
     def sizes(self, cycles: float | Array) -> Array:
         grown = self._start**self._power + self._pace * np.minimum(cycles, self.lives)
@@ -70,6 +85,19 @@ def shared_by_brute_force(fleet: list[History], samples: int) -> tuple[Array, fl
     posterior = seen.prod(axis=1) * np.exp(-0.5 * ((stresses - 60) / 10) ** 2)
     posterior /= posterior.sum()
     return posterior @ each, float(posterior @ (1 - (1 - each).prod(axis=1))), float(posterior @ stresses)
+
+
+def through_last_reading(history: History, samples: int = 2_000_000) -> float:
+    """p_F, to about 2% even at 1e-6: wide samples of the law and the stress, on cracks led through the last reading."""
+    generator, (age, findings) = np.random.default_rng(0), history
+    cycles, read = [(at, size) for at, size in findings if size][-1]
+    scores, error = 1.6 * generator.standard_normal((3, samples)), generator.standard_normal(samples)
+    cracks = Cracks(generator, samples, scores=scores)
+    with np.errstate(all="ignore"):
+        density = cracks.lead_through(cycles, read + 3 * SIZING_STD * error)
+        widened = np.exp(0.5 * error**2 - 0.5 * (scores**2).sum(axis=0) * (1 - 1.6**-2))
+        weights = np.nan_to_num(density * widened * cracks.likelihood(history))
+    return float(weights @ (cracks.lives <= age + HORIZON) / weights.sum())
 
 
 def fleet_request(fleet: list[History], **more: Any) -> dict[str, Any]:

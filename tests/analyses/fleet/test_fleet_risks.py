@@ -3,10 +3,20 @@ import math
 import numpy as np
 import pytest
 
+from beachmark_engine.analyses.fleet import batch
 from tests.analyses.fleet.helpers import assess, is_near, scores, table
 from tests.support import CASES, case, changed, codes, run
 from validation.lognormal_fleet import MEDIAN, LognormalFleet
-from validation.paris_fleet import HORIZON, MODEL, POD, Cracks, fleet_request, histories, separate_request
+from validation.paris_fleet import (
+    HORIZON,
+    MODEL,
+    POD,
+    Cracks,
+    fleet_request,
+    histories,
+    separate_request,
+    through_last_reading,
+)
 
 
 def agrees(asset, separate):
@@ -78,17 +88,32 @@ def test_findings_on_interpolated_paths_meet_brute_force_and_separate_jobs():
     assert len(errors) > 20
     assert np.abs(errors).max() < 4
     ranked = [int(name) for name in assets]
-    for index in ranked[1], ranked[20], ranked[-1]:
+    for index in ranked[1], ranked[20], ranked[100]:
         assert agrees(assets[str(index)], run(separate_request(fleet[index])))
 
 
-def test_an_asset_that_common_samples_miss_is_refined_on_its_own():
-    sharp = (3.4e6, [(6e5, 4.31), (1.8e6, 4.7), (3.3e6, 7.02)])
-    result, assets = assess(fleet_request([sharp], method={"target_cov": 0.1}))
+def test_a_rare_failure_after_sharp_findings_is_refined_on_its_own():
+    sharp = (2761133.0, [(778558.0, 4.57), (1508425.0, 4.73), (2453216.0, 5.64)])
+    exact, found = through_last_reading(sharp), []
+    for seed in range(6):
+        result, assets = assess(fleet_request([sharp]), seed=seed)
+        assert result.converged
+        assert assets["0"].method == "individual"
+        found.append(assets["0"].p_f)
+    assert exact < 1e-5
+    assert found == pytest.approx([exact] * 6, rel=0.17)
+    assert np.mean(found) == pytest.approx(exact, rel=0.07)
+
+
+def test_the_last_resort_meets_the_closed_form(monkeypatch):
+    monkeypatch.setattr(batch, "_ALONE", ())
+    fleet = LognormalFleet([0.1 * MEDIAN], 0.2 * MEDIAN)
+    result, assets = assess(fleet.request(risk_limit={"p_f": 1e-5}))
     assert result.converged
-    assert assets["0"].method == "individual"
-    assert assets["0"].p_f < 1e-5
-    assert agrees(assets["0"], run(separate_request(sharp) | {"method": {"target_cov": 0.1, "seed": 5}}))
+    assert abs(scores(assets, fleet.independent())[0]) < 4
+    assert fleet.independent(assets["0"].next_inspection.remaining_cycles)[0] == pytest.approx(1e-5, rel=0.4)
+    _, assets = assess(fleet.request(shared=["load.scale"]))
+    assert abs(scores(assets, fleet.independent())[0]) < 4
 
 
 def test_an_asset_that_misses_the_target_is_flagged():

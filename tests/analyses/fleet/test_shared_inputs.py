@@ -28,7 +28,7 @@ def test_a_shared_stress_factor_meets_quadrature(name):
     result, assets = assess(fleet.request(shared=["load.scale"], method={"target_cov": target}))
     possible = each > 1e-12
     assert all(assets[str(index)].converged for index in np.flatnonzero(possible))
-    assert all(assets[str(index)].p_f_is_upper_bound for index in np.flatnonzero(each < 1e-40))
+    assert all(assets[str(index)].p_f < 1e-11 for index in np.flatnonzero(~possible))
     if possible.all():
         assert np.abs(scores(assets, each)).max() < 4
     assert result.expected_failures.converged

@@ -78,11 +78,16 @@ def split(request: FleetRequest, context: Context) -> list[dict[str, Any]]:
 def _batches(models: Models, assets: list[Asset]) -> Iterator[list[Asset]]:
     """Of about equal work, and of assets that are alike, so that the same samples suit them."""
     cohorts = sorted(models.cohorts(assets), key=lambda cohort: (len(cohort) < LEAST_COHORT, cohort[0].cohort[1:]))
-    ordered = [asset for cohort in cohorts for asset in sorted(cohort, key=lambda asset: (asset.has_find, asset.age))]
+    ordered = [asset for cohort in cohorts for asset in sorted(cohort, key=_hardest_first)]
     work = np.cumsum([max(LEAST_COHORT / len(cohort), 1.0) for cohort in cohorts for _ in cohort])
     count = math.ceil(work[-1] / BATCH_SIZE)
     ends = [0, *np.searchsorted(work, work[-1] * np.arange(1, count) / count, "right").tolist(), len(ordered)]
     return (ordered[first:last] for first, last in itertools.pairwise(ends) if last > first)
+
+
+def _hardest_first(asset: Asset) -> tuple[bool, float]:
+    """So that no worker is left alone with a long chunk at the end."""
+    return not asset.has_find, -asset.age
 
 
 def run_part(request: FleetRequest, part: dict[str, Any], context: Context) -> dict[str, Any]:

@@ -1,14 +1,15 @@
 """Assesses a batch of assets on common samples, which move round by round to the assets that still need them."""
 
+import copy
 import math
 from collections import defaultdict
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from beachmark_engine.analyses.fleet.assets import Asset
-from beachmark_engine.analyses.fleet.individual import Individual
+from beachmark_engine.analyses.fleet.individual import METHOD, Individual
 from beachmark_engine.analyses.fleet.models import AssetModel, Models
 from beachmark_engine.analyses.fleet.outlook import Outlook
 from beachmark_engine.analyses.fleet.paths import Paths
@@ -21,8 +22,9 @@ from beachmark_engine.errors import InputError
 LEAST_COHORT = 8
 """A smaller one grows fewer paths, from samples that it shares with other cohorts."""
 _SAMPLES = {"shared_paths": 24_000, "shared_samples": 5_000}
-_GROWTH = (1, 2, 4, 6)
+_GROWTH = (1, 2, 3)
 """Of the samples, round by round."""
+_ALONE = (10_000, 10_000, 10_000, 20_000, 20_000, 40_000, 80_000)
 _PILOT_SAMPLES, _PILOT_ROUNDS = 6_000, 2
 _PILOT_ASSETS = {"shared_paths": 40, "shared_samples": 8}
 _MOST_SAMPLES, _MOST_SCORES = 200_000, 8e6
@@ -89,20 +91,33 @@ class Batch:
     def _together(self, method: str, cohorts: list[_Cohort]) -> list[Asset]:
         """Returns the assets that common samples did not settle."""
         model = cohorts[0].model
-        if model.population.dimension and sum(len(cohort.assets) for cohort in cohorts) > 1:
-            proposal = Proposal(model, self._evidence.grid if self._evidence else None, self._generator)
-            cost = model.problem(self._context).cost
-            for _ in range(_PILOT_ROUNDS):
-                samples = self._draw(proposal, model, _PILOT_SAMPLES, cost)
-                self._round(None, self._some(cohorts, _PILOT_ASSETS[method]), samples, cost)
+        if not model.population.dimension:
+            return [asset for cohort in cohorts for asset in cohort.assets]
+        proposal = Proposal(model, self._evidence.grid if self._evidence else None, self._generator)
+        cost = model.problem(self._context).cost
+        for _ in range(_PILOT_ROUNDS):
+            samples = self._draw(proposal, model, _PILOT_SAMPLES, cost)
+            self._round(None, self._some(cohorts, _PILOT_ASSETS[method]), samples, cost)
+            proposal.adapt(samples.scores, samples.needs)
+        if sum(len(cohort.assets) for cohort in cohorts) > 1:
+            cohorts = self._rounds(method, cohorts, proposal, [growth * _SAMPLES[method] for growth in _GROWTH], cost)
+        # The last few have little in common, so each takes the mixture from here for itself.
+        alone = (_Cohort(cohort.model, [asset]) for cohort in cohorts for asset in cohort.assets)
+        return [one.assets[0] for one in alone if self._rounds(METHOD, [one], copy.copy(proposal), _ALONE, cost)]
+
+    def _rounds(
+        self, method: str, cohorts: list[_Cohort], proposal: Proposal, counts: Sequence[int], cost: float
+    ) -> list[_Cohort]:
+        allowed = (self._models.request.method.max_evaluations if method == METHOD else None) or math.inf
+        for count in counts:
+            if not cohorts or allowed < 100 or self._context.out_of_time():
+                break
+            wanted = min(count * max((0.05 / self._target) ** 2, 0.25), allowed)
+            samples = self._draw(proposal, cohorts[0].model, wanted, cost)
+            allowed -= len(samples.scores)
+            if cohorts := self._round(method, cohorts, samples, cost):
                 proposal.adapt(samples.scores, samples.needs)
-            for growth in _GROWTH:
-                count = growth * _SAMPLES[method] * max((0.05 / self._target) ** 2, 0.25)
-                samples = self._draw(proposal, model, count, cost)
-                if not (cohorts := self._round(method, cohorts, samples, cost)) or self._context.out_of_time():
-                    break
-                proposal.adapt(samples.scores, samples.needs)
-        return [asset for cohort in cohorts for asset in cohort.assets]
+        return cohorts
 
     def _some(self, cohorts: list[_Cohort], most: int) -> list[_Cohort]:
         rows = self._generator.permutation([asset.row for cohort in cohorts for asset in cohort.assets])

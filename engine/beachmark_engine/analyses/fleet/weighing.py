@@ -83,7 +83,13 @@ class Weighing:
         needs = np.zeros(len(self._shares))
         for end in (len(needs), self._ends[-1], early):
             if (total := self._shares[:end].sum()) > 0:
-                needs[:end] += self._shares[:end] / total
+                shares = self._shares[:end] / total
+                # Where a few samples hold all the weight, their neighbours must show the way too.
+                for _ in range(6):
+                    if shares @ shares < 1 / _LEAST_FAILING:
+                        break
+                    shares = np.sqrt(shares) / np.sqrt(shares).sum()
+                needs[:end] += shares
         self._samples.needs[self._fates.samples] += needs
 
 

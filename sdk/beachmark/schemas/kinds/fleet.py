@@ -77,7 +77,7 @@ class FleetMethod(Spec):
     target_cov: Annotated[Number, Field(ge=0.005, le=0.3)] = 0.05
     """Of each asset's p_F."""
     max_evaluations: Annotated[int, Strict(), Field(ge=1000, le=MOST_EVALUATIONS), Whole] | None = None
-    """About the most lives for an asset that is refined on its own. By default, as many as take ten seconds or so."""
+    """About the most lives for each attempt to refine an asset on its own. By default, ten seconds' worth."""
     seed: Seed | None = None
     """By default the service draws one. The result records it."""
 
