@@ -99,10 +99,11 @@ class Survey:
         if weights @ rim > 1e-3 or self._at_failure @ rim > target_cov / 3:
             return replace(grid, points=grid.points + 2 * math.ceil(1.5 / grid.spacing))
         any_failure = -np.expm1(-self.hazard[0])
+        at_failure = float(self._at_failure @ self._roughness)
         is_coarse = self.grid_error(any_failure) > 0.5 * target_cov * (weights @ any_failure)
         # An asset whose failure is rare fails in the posterior's tail, and so the tail must be smooth too.
         tail_is_rough = grid.spacing > 0.3 and self._roughness[weights > 1e-4 * weights.max()].max() > target_cov
-        if is_coarse or tail_is_rough or max(self._mean_roughness, self._at_failure @ self._roughness) > target_cov / 3:
+        if is_coarse or tail_is_rough or max(self._mean_roughness, at_failure) > target_cov / 3:
             return replace(grid, spacing=grid.spacing / 2, points=2 * grid.points - 1)
         return None
 
