@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
 
@@ -54,6 +54,14 @@ class Context:
         """Adds to the result's warnings, once for each code and field."""
         if not any((known.code, known.field) == (code, field) for known in self.warnings):
             self.warnings.append(ResultWarning(code=code, message=message, field=field))
+
+    def warn_of_unused_columns(self, table: Columns, known: Iterable[str]) -> None:
+        """Where columns are optional, a misspelt one would change the answer unseen."""
+        names = list(known)
+        read = {table.own_name(name) for name in names if name in table}
+        if unused := [name for name in table.names if name not in read]:
+            message = f"These columns are not used: {', '.join(unused)}. The known ones are: {', '.join(names)}."
+            self.warn("unused_column", message, table.field)
 
     def attach(self, name: str, media_type: str, content: bytes) -> None:
         self.artifacts[name] = Artifact(media_type, content)

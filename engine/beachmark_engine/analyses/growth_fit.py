@@ -21,7 +21,7 @@ from beachmark_engine.calibration.growth.problem import Problem
 from beachmark_engine.calibration.growth.reduction import reduce_lengths
 from beachmark_engine.calibration.growth.summary import summarise
 from beachmark_engine.calibration.progress import Steps
-from beachmark_engine.calibration.tables import positive, thinned, warn_of_unread
+from beachmark_engine.calibration.tables import positive, thinned
 from beachmark_engine.context import Context
 from beachmark_engine.errors import InputError
 
@@ -126,7 +126,7 @@ def _validation(request: GrowthFitRequest, groups: Sequence[str], context: Conte
     table = context.table(request.validation.table, "validation.table")
     if "predicted" in table or not groups:
         predicted, measured = positive(table, "predicted"), positive(table, "measured")
-        warn_of_unread(table, ("predicted", "measured"), context)
+        context.warn_of_unused_columns(table, ("predicted", "measured"))
         return model_error(predicted, measured, request.validation, request.confidence, context), no_points(table.field)
     checks = read_rates(table, context)
     _require_known_groups(checks, groups)

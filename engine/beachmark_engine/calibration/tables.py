@@ -1,21 +1,9 @@
 """What every reader of test data does."""
 
-from collections.abc import Iterable
-
 import numpy as np
 
 from beachmark_engine.arrays import Array, Integers
-from beachmark_engine.context import Context
 from beachmark_engine.tables import Columns
-
-
-def warn_of_unread(table: Columns, known: Iterable[str], context: Context) -> None:
-    """A misspelt `censored` or `specimen` would change the answer unseen."""
-    names = list(known)
-    read = Columns(dict.fromkeys(names, np.empty(0)), table.field)
-    if unread := [name for name in table.names if name not in read]:
-        message = f"These columns were not used: {', '.join(unread)}. The names read here are: {', '.join(names)}."
-        context.warn("unused_column", message, table.field)
 
 
 def positive(table: Columns, name: str) -> Array:

@@ -26,9 +26,7 @@ def read_tests(request: SnFitRequest, context: Context) -> Specimens:
     table.require("cycles", cycles <= LONGEST_LIFE, f"A life cannot exceed {LONGEST_LIFE:g} cycles.")
     peaks, drops, sizes = _meshed(request, table, context) if request.specimens else _uniform(request, table)
     read = ("cycles", "runout", *(("load", "specimen") if request.specimens else ("parameter", "size")))
-    if unread := [name for name in table.names if name.strip().lower() not in read]:
-        message = f"Not read: {', '.join(unread)}. The columns that count are: {', '.join(read)}."
-        context.warn("unused_column", message, "tests")
+    context.warn_of_unused_columns(table, read)
     tests = Specimens(peaks, np.log(cycles), _failed(table), drops, sizes)
     _require_a_curve(tests)
     return tests

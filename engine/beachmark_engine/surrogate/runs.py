@@ -12,7 +12,7 @@ from beachmark.schemas.kinds.sif_surrogate import OWN_COLUMNS, MeshCorrection, T
 from beachmark_engine.arrays import Array, Integers
 from beachmark_engine.context import Context
 from beachmark_engine.errors import InputError
-from beachmark_engine.fracture.mixed_mode.columns import read_modes, warn_of_other_columns
+from beachmark_engine.fracture.mixed_mode.columns import read_modes
 from beachmark_engine.surrogate.richardson import NotConverging, extrapolate
 from beachmark_engine.tables import Columns
 
@@ -53,7 +53,7 @@ def read_runs(table: Columns, channels: Sequence[str], context: Context) -> tupl
     for row in range(table.rows):
         meshes[tips[row], *cracks[row], *loads[row]].append(row)
     rows, intensities, corrections = _corrected(table, list(meshes.values()), context)
-    warn_of_other_columns(table, [*OWN_COLUMNS, *channels], context)
+    context.warn_of_unused_columns(table, [*OWN_COLUMNS, *channels])
     found = []
     for tip in TIPS if has_shape else (None,):
         own = tips[rows] == (tip or "")

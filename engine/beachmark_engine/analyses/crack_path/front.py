@@ -7,7 +7,7 @@ from beachmark.schemas.tables import InlineTable
 from beachmark_engine.arrays import Array
 from beachmark_engine.context import Context
 from beachmark_engine.errors import InputError
-from beachmark_engine.fracture.mixed_mode.columns import MODE_COLUMNS, read_modes, warn_of_other_columns
+from beachmark_engine.fracture.mixed_mode.columns import MODE_COLUMNS, read_modes
 from beachmark_engine.fracture.mixed_mode.equivalents import warn_if_tearing_is_ignored
 from beachmark_engine.fracture.mixed_mode.tip_fields import Modes
 from beachmark_engine.fracture.paths import front as geometry
@@ -54,7 +54,7 @@ def _cycles_to_extend(median_extension: float, rates: Array) -> float:
 
 def _ranges(request: CrackPathRequest, table: Columns, context: Context) -> Modes:
     ranges = read_modes(table)
-    warn_of_other_columns(table, _AXES + _NORMALS + MODE_COLUMNS, context)
+    context.warn_of_unused_columns(table, _AXES + _NORMALS + MODE_COLUMNS)
     if ranges.tearing.any():
         warn_if_tearing_is_ignored(request.mixed_mode, context, "mixed_mode.criterion")
     if (ranges.opening < 0).any():

@@ -113,9 +113,7 @@ def _rows(
             wanted = " or ".join(map(repr, choices))
             raise InputError(table.field, f"The table needs a column {wanted}. It has: {', '.join(table.names)}.")
     columns = {name: table.raw(name) for name in known if name in table}
-    if unused := [name for name in table.names if not any(table.columns[name] is used for used in columns.values())]:
-        message = f"Nothing uses these columns: {', '.join(unused)}. The known ones are: {', '.join(known)}."
-        context.warn("unused_column", message, table.field)
+    context.warn_of_unused_columns(table, known)
     if request.as_of is None and (dated := [name for name in _DATE_COLUMNS if name in columns]):
         raise InputError("as_of", f"The dates in column '{dated[0]}' are counted back from this day. Give it.")
     cells = {name: _cells(table, name, context) for name in columns}

@@ -12,7 +12,7 @@ from beachmark.schemas.kinds.distribution_fit import HitRate, PodFit
 from beachmark.schemas.pod import ExponentialPod, LogLogisticPod, LognormalPod, Pod, TablePod
 from beachmark_engine.arrays import Array, Integers
 from beachmark_engine.calibration.likelihood import maximise, maximise_one
-from beachmark_engine.calibration.tables import counts, positive, warn_of_unread
+from beachmark_engine.calibration.tables import counts, positive
 from beachmark_engine.context import Context
 from beachmark_engine.errors import InputError
 from beachmark_engine.tables import Columns
@@ -49,7 +49,7 @@ def read_detections(table: Columns, context: Context) -> Detections:
     table.raw("hits")
     hits, trials = counts(table, "hits", least=0), counts(table, "trials")
     table.require("hits", hits <= trials, "Write 1 for a hit and 0 for a miss, or give `trials`.")
-    warn_of_unread(table, ("size", "hits", "trials"), context)
+    context.warn_of_unused_columns(table, ("size", "hits", "trials"))
     if not 2 <= len(sizes) <= _MOST_SIZES:
         raise InputError(table.field, f"A curve needs from 2 to {_MOST_SIZES:,} different sizes; got {len(sizes):,}.")
     found = Detections(sizes, np.bincount(rows, hits).astype(float), np.bincount(rows, trials - hits).astype(float))

@@ -9,7 +9,7 @@ import numpy as np
 from beachmark.schemas.kinds.distribution_fit import DistributionFitRequest
 from beachmark.schemas.pod import TablePod
 from beachmark_engine.arrays import Array, Integers, Mask
-from beachmark_engine.calibration.tables import counts, labels, warn_of_unread
+from beachmark_engine.calibration.tables import counts, labels
 from beachmark_engine.context import Context
 from beachmark_engine.errors import InputError
 from beachmark_engine.probability.detection import log_miss
@@ -74,7 +74,7 @@ class Sample:
 def read_sample(request: DistributionFitRequest, table: Columns, context: Context) -> tuple[Sample, dict[str, Sample]]:
     """The whole, and its batches."""
     values, repeats = table.numbers("value"), counts(table, "count", least=0)
-    warn_of_unread(table, ("value", "censored", "upper", "count", "batch"), context)
+    context.warn_of_unused_columns(table, ("value", "censored", "upper", "count", "batch"))
     if repeats.sum() > _MOST_VALUES:
         raise InputError(table.field, f"The sample has {repeats.sum():,} values, and {_MOST_VALUES:,} is the limit.")
     table.require("value", (values == 0) | (np.abs(np.log10(np.abs(values) + 1e-300)) < 100), "Choose another unit.")

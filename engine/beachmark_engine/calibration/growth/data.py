@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from beachmark.schemas.units import Units
 from beachmark_engine.arrays import Array, Integers
-from beachmark_engine.calibration.tables import labels, positive, warn_of_unread
+from beachmark_engine.calibration.tables import labels, positive
 from beachmark_engine.context import Context
 from beachmark_engine.errors import InputError
 from beachmark_engine.fracture.rates import Cycles
@@ -91,12 +91,14 @@ def _read(table: Columns, range_column: str, rate: Array, cycles: Array, specime
 
 
 def read_rates(table: Columns, context: Context) -> Points:
-    warn_of_unread(table, ("delta_k", "rate", "ratio", "specimen", "group", "cycles", "size", "max_stress"), context)
+    context.warn_of_unused_columns(
+        table, ("delta_k", "rate", "ratio", "specimen", "group", "cycles", "size", "max_stress")
+    )
     cycles = table.numbers("cycles") if "cycles" in table else np.full(table.rows, np.nan)
     return _read(table, "delta_k", positive(table, "rate"), cycles, names_in(table, "specimen"))
 
 
 def read_thresholds(table: Columns, context: Context) -> Points:
-    warn_of_unread(table, ("ratio", "threshold", "specimen", "group", "size", "max_stress"), context)
+    context.warn_of_unused_columns(table, ("ratio", "threshold", "specimen", "group", "size", "max_stress"))
     unknown = np.full(table.rows, np.nan)
     return _read(table, "threshold", unknown, unknown, names_in(table, "specimen"))

@@ -11,7 +11,7 @@ from beachmark.schemas.fitted_growth import ModelError, SizingError
 from beachmark.schemas.kinds.growth_fit import ValidationRates
 from beachmark_engine.arrays import Array
 from beachmark_engine.calibration.likelihood import Posterior, integrate_posterior
-from beachmark_engine.calibration.tables import positive, thinned, warn_of_unread
+from beachmark_engine.calibration.tables import positive, thinned
 from beachmark_engine.context import Context
 from beachmark_engine.errors import InputError
 from beachmark_engine.tables import Columns
@@ -57,7 +57,7 @@ def model_error(
 def sizing_error(table: Columns, confidence: float, context: Context) -> SizingError:
     """Al Tamimi 6.3, with normal errors whose standard deviation is a straight line over the size."""
     first, second = positive(table, "first"), positive(table, "second")
-    warn_of_unread(table, ("first", "second"), context)
+    context.warn_of_unused_columns(table, ("first", "second"))
     sizes, differences = (first + second) / 2, np.abs(first - second)
     if not _FEWEST <= len(sizes) <= _MOST_PAIRS:
         raise InputError(table.field, f"There are {len(sizes):,} pairs. Give from {_FEWEST} to {_MOST_PAIRS:,}.")

@@ -9,7 +9,7 @@ from beachmark.schemas.kinds.growth_fit import CrackLengths
 from beachmark.schemas.units import Units
 from beachmark_engine.arrays import Array, Integers
 from beachmark_engine.calibration.growth.data import MOST_POINTS, Names, Points, names_in, ratios_in
-from beachmark_engine.calibration.tables import labels, positive, warn_of_unread
+from beachmark_engine.calibration.tables import labels, positive
 from beachmark_engine.context import Context
 from beachmark_engine.errors import InputError
 from beachmark_engine.fracture import frame as f
@@ -73,7 +73,7 @@ def reduce_lengths(spec: CrackLengths, units: Units, context: Context) -> Points
 
 
 def _long(table: Columns, context: Context) -> list[_Specimen]:
-    warn_of_unread(table, ("cycles", "size", "specimen", "group", *_SETTINGS), context)
+    context.warn_of_unused_columns(table, ("cycles", "size", "specimen", "group", *_SETTINGS))
     cycles, sizes, (names, index) = table.numbers("cycles"), positive(table, "size"), labels(table, "specimen")
     rows = np.split(np.argsort(index, kind="stable"), np.cumsum(np.bincount(index))[:-1])
     return [_Specimen(name, own, cycles[own], sizes[own]) for name, own in zip(names, rows, strict=False)]

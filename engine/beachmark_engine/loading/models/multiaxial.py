@@ -11,7 +11,6 @@ from beachmark.schemas.part import CrackedPart
 from beachmark_engine.arrays import Array
 from beachmark_engine.errors import InputError
 from beachmark_engine.fracture.criteria import assesses_fracture, build_criterion
-from beachmark_engine.fracture.mixed_mode.columns import warn_of_other_columns
 from beachmark_engine.fracture.mixed_mode.equivalents import equivalent, warn_if_tearing_is_ignored
 from beachmark_engine.fracture.mixed_mode.lookup import criterion_table
 from beachmark_engine.fracture.mixed_mode.tip_fields import Modes
@@ -89,7 +88,7 @@ def _repetition(spec: MultiaxialLoad, names: list[str], unit_k: Array, law: Law,
         columns = context.table(spec.history, values.path("history"))
         if not 2 <= columns.rows <= _MOST_INSTANTS:
             raise InputError(columns.field, f"A history has 2 to {_MOST_INSTANTS:,} rows; this has {columns.rows:,}.")
-        warn_of_other_columns(columns, [*names, "time"], context)
+        context.warn_of_unused_columns(columns, [*names, "time"])
         history = np.column_stack([columns.numbers(name) for name in names])
         tips = [of_history(history, unit, float(np.median(law.exponent))) for unit in unit_k]
     cycles, classes = max(tip.counts.sum() for tip in tips), max(len(tip.counts) for tip in tips)

@@ -5,7 +5,6 @@ import numpy as np
 from beachmark_engine.arrays import Array
 from beachmark_engine.context import Context
 from beachmark_engine.errors import InputError
-from beachmark_engine.fracture.mixed_mode.columns import warn_of_other_columns
 from beachmark_engine.loading.sequences.runs import Runs, ordered_cycles
 from beachmark_engine.tables import Columns
 
@@ -27,7 +26,7 @@ def read_levels(table: Columns, retarded: bool, context: Context) -> Runs:
     (ranges, peaks), counts = _cycles(table, pairs[0]), _counts(table)
     if not (counts * ranges).any():
         raise InputError(table.field, "The table holds no cycle. Give a row with a range and a count above 0.")
-    warn_of_other_columns(table, ["count", *(name for pair in pairs for name in pair)], context)
+    context.warn_of_unused_columns(table, ["count", *(name for pair in pairs for name in pair)])
     for other in pairs[1:]:
         agree = np.isclose(_cycles(table, other), (ranges, peaks), rtol=0, atol=1e-3 * np.abs([ranges, peaks]).max(0))
         table.require(other[1], agree[0] & agree[1], f"It disagrees with {' and '.join(pairs[0])}. Give one pair.")
