@@ -10,7 +10,8 @@ from beachmark.schemas.findings import FalseCallRate
 from beachmark.schemas.pod import Pod
 from beachmark.schemas.quantities import Length
 from beachmark.schemas.random_part import RENEWED, RandomPart
-from beachmark.schemas.request import Request, Result
+from beachmark.schemas.request import Request
+from beachmark.schemas.risk import RiskResult
 from beachmark.schemas.schedules import (
     MOST_INSPECTIONS,
     Figure,
@@ -23,7 +24,6 @@ from beachmark.schemas.schedules import (
     schedule_faults,
     time_faults,
 )
-from beachmark.schemas.units import Units
 
 Limit = Annotated[Number, Field(ge=1e-15, lt=1)]
 Goal = Literal["given", "latest", "cheapest"]
@@ -140,31 +140,16 @@ class Alternative(Record):
     meets_limit: bool | None
 
 
-class InspectionPlanResult(Result):
+class InspectionPlanResult(RiskResult):
     kind: Literal["inspection_plan"] = "inspection_plan"
-    units: Units
     goal: Goal
     statement: str
     """The outcome in plain words."""
     meets_limit: bool | None
     """Whether the whole 95% interval keeps `risk_limit`; null without one. After a search, false means no plan."""
-    cycles: float
-    """The service life."""
     start_cycles: float
     """Of the last finding, or 0. All figures are conditional on the findings."""
-    cycles_per: dict[str, float]
-    """For `blocks`, `flights`, `hours` and `years`, as far as the request defines them."""
     schedule: list[InspectionOutcome]
-    p_f: float
-    """By the end of service, under this schedule."""
-    p_f_is_upper_bound: bool = False
-    """No failure was found: p_F is below this, with 95% confidence."""
-    beta: float | None
-    cov: float | None
-    ci95: tuple[float, float] | None
-    converged: bool
-    evaluations: int
-    """The parts that were sampled."""
     p_f_uninspected: Figure
     peak_hazard_rate: Figure
     """The greatest over the service life, per cycle."""

@@ -11,8 +11,8 @@ from beachmark.schemas.loads.base import TimeUnit
 from beachmark.schemas.methods import Auto, ImportanceSampling, LineSampling, Method, SecondMoment, ThirdMoment
 from beachmark.schemas.quantities import random_paths
 from beachmark.schemas.random_part import RandomPart
-from beachmark.schemas.request import Request, Result
-from beachmark.schemas.units import Units
+from beachmark.schemas.request import Request
+from beachmark.schemas.risk import RiskResult
 
 Cycles = Annotated[Number, Field(ge=1, le=1e20)]
 
@@ -127,28 +127,12 @@ class Posterior(Record):
     """Of the part that is now in service."""
 
 
-class ReliabilityResult(Result):
+class ReliabilityResult(RiskResult):
     kind: Literal["reliability"] = "reliability"
-    units: Units
-    cycles: float
-    """The service life that p_F is for."""
-    cycles_per: dict[str, float] = Field(default_factory=dict)
-    """For `blocks`, `flights` and `hours`, as far as the load defines them."""
-    p_f: float
-    p_f_is_upper_bound: bool = False
-    """No failure was found: p_F is below this, with 95% confidence."""
-    beta: float | None
-    """−Φ⁻¹(p_F); null where p_F is 0 or 1."""
-    cov: float | None
-    """p_F's standard error over p_F; null for a method that does not sample, and for a bound."""
-    ci95: tuple[float, float] | None
-    converged: bool
     method: str
     """The one that gave p_F."""
     method_reason: str | None = None
     """Why `auto` chose it."""
-    evaluations: int
-    """The lives that p_F took."""
     failure_modes: dict[str, float] = Field(default_factory=dict)
     """p_F split by `critical_size`, `fracture`, `collapse` and `propagation`."""
     sensitivity: list[Sensitivity] = Field(default_factory=list)

@@ -15,7 +15,8 @@ from beachmark.schemas.loads import Load
 from beachmark.schemas.part import Failure, Material
 from beachmark.schemas.presets import GrowthOrPreset
 from beachmark.schemas.random_part import RandomPart
-from beachmark.schemas.request import Request, Result
+from beachmark.schemas.request import Request
+from beachmark.schemas.risk import RiskResult
 from beachmark.schemas.schedules import (
     MOST_INSPECTIONS,
     Figure,
@@ -111,21 +112,8 @@ class SystemPoint(Record):
     """Null where no sample had failed by then."""
 
 
-class SystemResult(Result):
+class SystemResult(RiskResult):
     kind: Literal["system"] = "system"
-    units: Units
-    cycles: float
-    """The service life."""
-    cycles_per: dict[str, float]
-    p_f: float
-    """That any zone fails by the end of service, under the schedule."""
-    p_f_is_upper_bound: bool = False
-    """No failure was found: p_F is below this, with 95% confidence."""
-    beta: float | None
-    cov: float | None
-    ci95: tuple[float, float] | None
-    converged: bool
-    evaluations: int
     p_f_per_cycle: float
     """p_F over the service life: the events per cycle of FAA AC 33.14-1."""
     p_f_uninspected: Figure
