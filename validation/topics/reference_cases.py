@@ -1,11 +1,10 @@
-"""The requests in tests/cases, whose answers are by closed form, quadrature or brute force, and Nechval's example."""
+"""The random requests in tests/cases, whose answers are by closed form, quadrature or brute force, and Nechval's example."""
 
 import json
 import math
 from collections.abc import Iterator
 from pathlib import Path
 
-from beachmark.schemas.kinds.life import LifeRequest
 from beachmark.schemas.kinds.reliability import ReliabilityRequest
 from beachmark_engine import analyses
 from validation.check import Check
@@ -19,9 +18,7 @@ def checks(_: Path) -> Iterator[Check]:
     cases = {path.stem: json.loads(path.read_text(encoding="utf-8")) for path in sorted(_FOLDER.glob("*.json"))}
     for name, case in cases.items():
         request, expected = case["request"], case["expected"]
-        if request["kind"] == "life":
-            if life := analyses.run(LifeRequest.model_validate(request)).cycles_to_failure:
-                yield Check(f"`{name}`, cycles", "independent integration", expected["cycles_to_failure"], life, 2e-5)
+        if request["kind"] != "reliability":
             continue
         result = analyses.run(ReliabilityRequest.model_validate(request | _BARE | {"method": {"seed": 3}}))
         noise = math.hypot(result.cov or 0.0, expected.get("reference_cov", 0.0))

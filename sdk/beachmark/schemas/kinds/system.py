@@ -12,7 +12,8 @@ from beachmark.schemas.distributions import DistributionSpec, Exponential
 from beachmark.schemas.geometry import Geometry
 from beachmark.schemas.initiation import Initiation
 from beachmark.schemas.loads import Load
-from beachmark.schemas.part import Failure, Material
+from beachmark.schemas.materials import Material
+from beachmark.schemas.part import Failure
 from beachmark.schemas.presets import GrowthOrPreset
 from beachmark.schemas.random_part import RandomPart
 from beachmark.schemas.request import Request
