@@ -12,6 +12,7 @@ from tests.support import case, run
 
 ROUGH = {"method": {"target_cov": 0.2, "seed": 1}}
 SIGNAL = [50 * math.sin(step**1.5) + 100 for step in range(400)]
+CLOSURE = {"type": "newman", "constraint": 2.0, "max_stress_over_flow": 0.3}
 ARC = np.linspace(0.2, 2.9, 9)
 FRONT = {
     "points": {"columns": {"x": np.cos(ARC).tolist(), "y": np.sin(ARC).tolist(), "z": [0] * 9, "k_i": [9] * 9}},
@@ -131,6 +132,22 @@ def test_a_report_gives_the_answer_its_plots_and_its_record(name):
     assert all(warning.message in page.text for warning in result.warnings)
     assert all(link.startswith("data:") for link in page.links)
     assert "script" not in page.tags
+
+
+def test_a_threshold_fit_is_drawn():
+    thresholds = {"ratio": [0.1, 0.3, 0.5, 0.7, 0.1, 0.5], "threshold": [5, 4.2, 3.5, 2.9, 5.2, 3.3]}
+    fixed = {"c": 1e-11, "m": 3, "p": 0.3, "q": 0, "closure": CLOSURE}
+    laws = [{"law": "nasgro", "fixed": fixed, "fit": ["c_th"]}]
+    _, page = report(
+        {
+            "kind": "growth_fit",
+            "units": example("model-error")["units"],
+            "thresholds": {"columns": thresholds},
+            "laws": laws,
+        }
+    )
+    assert "6 thresholds" in page.answer
+    assert "Threshold (MPa·√m)" in page.plotted
 
 
 def test_a_crack_that_breaks_the_part_ends_on_the_assessment_line():

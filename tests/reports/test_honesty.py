@@ -39,7 +39,7 @@ def test_numbers_are_rounded_to_the_safe_side(function, value, text):
 
 
 def test_a_bound_is_called_a_bound():
-    result, page = report(case("far-tail", {"method": FEW_SAMPLES}))
+    result, page = report(case("far-tail", {"method": FEW_SAMPLES, "outputs.curve_cycles": [1e5, 2e5]}))
     assert result.p_f_is_upper_bound
     assert f"is below {wording.at_most(result.p_f)} with 95% confidence" in page.answer
     assert "upper bound" in page.plotted

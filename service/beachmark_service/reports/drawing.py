@@ -41,13 +41,15 @@ _STYLE: dict[Any, Any] = {
     "legend.frameon": False,
     "lines.linewidth": 1.6,
     "lines.markersize": 4,
-    "axes.prop_cycle": matplotlib.rcsetup.cycler(color=COLOURS),
+    "axes.prop_cycle": f"cycler(color={list(COLOURS)})",
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.edgecolor": GREY,
     "axes.grid": True,
     "axes.axisbelow": True,
     "grid.color": "#e6e9ec",
+    "figure.constrained_layout.wspace": 0.06,
+    "figure.constrained_layout.w_pad": 0.06,
     "savefig.dpi": 160,
 }
 # The text stays text in the SVG, so the reader's fonts supply what ours lacks.

@@ -53,7 +53,7 @@ def as_sent(sent: dict[str, Any], request: BaseModel | None, datasets: Mapping[s
     rows = []
     for path, value in leaves[:_MOST_ROWS]:
         symbol = units.get(path, "")
-        suffix = f"(in {symbol})" if symbol and isinstance(value, dict) else symbol
+        suffix = f"({symbol})" if symbol and isinstance(value, dict) else symbol
         rows.append(Input(path, _text(path, value, datasets), suffix))
     return rows + [Input("…", f"and {len(leaves) - _MOST_ROWS:,} more")] * (len(leaves) > _MOST_ROWS)
 

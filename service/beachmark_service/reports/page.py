@@ -9,6 +9,7 @@ from datetime import datetime
 import jinja2
 from pydantic import ValidationError
 
+from beachmark import __version__
 from beachmark.schemas.jobs import JobSummary
 from beachmark.schemas.kinds import parse_request, parse_result
 from beachmark.schemas.request import Request, Result
@@ -43,6 +44,7 @@ def render(job: JobSummary, request_json: bytes, result_json: bytes | None, atta
         log.warning("The request of job %s was written for another release", job.id)
     result = _result(result_json) if result_json and job.status == "succeeded" else None
     page = _TEMPLATES.get_template("report.html").render(
+        version=__version__,
         job=job,
         result=result,
         content=(content := _content(job, request, result, attachments)),

@@ -1,5 +1,6 @@
 """What the kinds that give a probability of failure share."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Protocol
 
@@ -10,10 +11,14 @@ from beachmark.schemas.findings import Finding
 from beachmark.schemas.kinds.reliability import Summary
 from beachmark.schemas.schedules import Figure
 from beachmark_service.reports.content import Table, table
-from beachmark_service.reports.drawing import BLUE, COLOURS, GREY, floats, legend, positive, scale_for, series
+from beachmark_service.reports.drawing import BLUE, COLOURS, GREY, RED, floats, legend, positive, scale_for, series
 from beachmark_service.reports.wording import at_most, count, interval, percent, probability, words
 
 NOT_CONVERGED = "The calculation did not converge. Do not rely on this figure."
+LEVELS = ("0.05", "0.5", "0.95")
+"""Of the quantiles that are shown."""
+DEPTH = 1e-6
+"""How far a plot reaches below the value that matters."""
 UNSEEN = "in no sample"
 
 
@@ -68,10 +73,12 @@ def doubts(outcome: Outcome) -> list[str]:
 
 
 def figures(outcome: Outcome) -> dict[str, object]:
-    beta = None if outcome.beta is None else f"{outcome.beta:.2f}".replace("-", "−")
+    beta = None
+    if outcome.beta is not None:
+        beta = f"above {math.floor(100 * outcome.beta) / 100:.2f}" if is_bound(outcome) else f"{outcome.beta:.2f}"
     return {
         "Probability of failure": p_f(outcome),
-        "Reliability index β": f"above {beta}" if beta and is_bound(outcome) else beta,
+        "Reliability index β": beta and beta.replace("-", "−"),
         "Sampling error (cov)": percent(outcome.cov),
         "Converged": outcome.converged,
     }
@@ -89,13 +96,20 @@ def finding_times(findings: Sequence[Finding]) -> dict[str, list[float]]:
     return times
 
 
+def mark_limit(axes: Axes, limit: float | None) -> None:
+    if limit:
+        axes.axhline(limit, color=RED, linestyle="--", linewidth=1.2, label="limit")
+
+
 def mark_times(axes: Axes, times: Mapping[str, Sequence[float]]) -> None:
     for index, (name, moments) in enumerate(times.items()):
         for at in moments:
             axes.axvline(at, color=COLOURS[2 + index % 6], linestyle=":", linewidth=1.2, label=series(name))
 
 
-def draw_curve(axes: Axes, curve: Sequence[Point], times: Mapping[str, Sequence[float]]) -> None:
+def draw_curve(
+    axes: Axes, curve: Sequence[Point], times: Mapping[str, Sequence[float]], limit: float | None = None
+) -> None:
     """p_F over the cycles, with its band, its bounds, and the times of inspections."""
     known = [point for point in curve if not is_bound(point) and point.p_f > 0]
     cycles, values = floats(point.cycles for point in known), floats(point.p_f for point in known)
@@ -106,29 +120,30 @@ def draw_curve(axes: Axes, curve: Sequence[Point], times: Mapping[str, Sequence[
         axes.fill_between(cycles, positive(lower), upper, color=BLUE, alpha=0.2, linewidth=0, label="95% interval")
     if bounds := [(point.cycles, point.p_f) for point in curve if is_bound(point)]:
         axes.plot(*np.array(bounds).T, "v", color=GREY, markersize=6, label="upper bound")
+    mark_limit(axes, limit)
     mark_times(axes, times)
     axes.set(xlabel="Cycles", ylabel="Probability of failure")
     axes.set_xscale("linear" if times else scale_for([*cycles, *(at for at, _ in bounds)]))
-    probability_axis(axes)
+    probability_axis(axes, min(DEPTH * max(point.p_f for point in curve), (limit or 1) / 3))
     legend(axes, 3)
 
 
-def probability_axis(axes: Axes, deepest: float = 1e-12) -> None:
-    """Logarithmic, and cut off at this share of its greatest value."""
+def probability_axis(axes: Axes, least: float) -> None:
+    """Logarithmic, and cut off below `least`."""
     axes.set_yscale("log")
     bottom, top = axes.get_ylim()
     top = min(top, 10 * axes.dataLim.y1, 1.3)
-    axes.set_ylim(max(min(bottom, top / 10), deepest * top), top)
+    axes.set_ylim(max(min(bottom, top / 10), least), top)
 
 
 def can_draw(curve: Sequence[Point]) -> bool:
-    return any(point.p_f > 0 for point in curve)
+    return len(curve) > 1 and any(point.p_f > 0 for point in curve)
 
 
-def summaries(title: str, rows: dict[str, Summary]) -> Table:
-    levels = list(next(iter(rows.values())).quantiles) if rows else []
+def summaries(title: str, rows: dict[str, Summary], note: str = "") -> Table:
     return table(
         title,
-        ["", "Mean", "Standard deviation", *(f"{percent(float(level))} quantile" for level in levels)],
-        [(name, row.mean, row.std, *map(row.quantiles.get, levels)) for name, row in rows.items()],
+        ["", "Mean", "Standard deviation", *(f"{percent(float(level))} quantile" for level in LEVELS)],
+        [(name, row.mean, row.std, *map(row.quantiles.get, LEVELS)) for name, row in rows.items()],
+        note,
     )

@@ -9,6 +9,8 @@ from pydantic import BaseModel
 
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _MOST_ITEMS = 60
+_FIRST_ITEMS = 8
+"""Of a list that is longer."""
 
 
 def number(value: float, digits: int = 3) -> str:
@@ -102,8 +104,9 @@ def cell(value: object, digits: int = 3) -> str:
         case dict():
             return ", ".join(f"{name} {_nested(item, digits)}" for name, item in value.items() if item not in ([], {}))
         case list() | tuple():
-            rest = f"; … ({len(value):,} in all)" if len(value) > _MOST_ITEMS else ""
-            return "; ".join(_nested(item, digits) for item in value[:_MOST_ITEMS]) + rest
+            if len(value) > _MOST_ITEMS:
+                return f"{cell(value[:_FIRST_ITEMS], digits)}; … ({len(value):,} in all)"
+            return "; ".join(_nested(item, digits) for item in value)
     return str(value)
 
 

@@ -70,5 +70,5 @@ def _search(result: DesignResult, label: str, axes: Axes) -> None:
     if (run := result.confirmation) and run.p_f > 0 and not run.p_f_is_upper_bound:
         axes.plot(run.value, run.p_f, "D", color=GREEN, markersize=6, label="confirming run")
     axes.set(xlabel=short(label, 70), ylabel="Probability of failure", xscale=scale_for(result.bounds))
-    risk.probability_axis(axes, deepest=1e-30)
+    risk.probability_axis(axes, 0)
     legend(axes, 6)

@@ -27,7 +27,7 @@ def describe(result: FleetResult, request: FleetRequest, _: Attachments) -> Cont
         "Assets": result.assets,
         "Already failed": result.already_failed or None,
         **{
-            f"{name}{' (partial)' * result.partial}": f"{number(total.value, 4)} (95%: {interval(total.ci95, 4)})"
+            f"{name}{' (partial)' * result.partial}": f"{number(total.value)} (95%: {interval(total.ci95)})"
             for name, total in totals.items()
         },
         "Inspections due": result.inspections_due,
@@ -39,7 +39,7 @@ def describe(result: FleetResult, request: FleetRequest, _: Attachments) -> Cont
         caption = f"The {plural(len(top), 'asset')} most at risk within the horizon."
         plots += [Plot(caption, partial(_ranking, top, request.p_f_limit), height=height)]
     if any(asset.next_inspection for asset in top):
-        plots += [Plot("When those that reach the risk limit do so.", partial(_due, top), height=height)]
+        plots += [Plot("Of those, when each reaches the risk limit, if it does.", partial(_due, top), height=height)]
     return Content("Fleet ranking", _answer(result, request), doubts, figures, plots, list(_tables(result, request)))
 
 
@@ -79,7 +79,12 @@ def _due(assets: list[AssetRisk], axes: Axes) -> None:
     due = [(asset.id, asset.next_inspection) for asset in assets if asset.next_inspection]
     days = [(name, at.remaining_days) for name, at in due if at.remaining_days is not None]
     rows, unit = (days, "Days") if len(days) == len(due) else ([(n, at.remaining_cycles) for n, at in due], "Cycles")
-    bars(axes, sorted(rows, key=lambda row: row[1]), f"{unit} until the next inspection", text=count)
+    bars(
+        axes,
+        sorted(rows, key=lambda row: row[1]),
+        f"{unit} until the next inspection",
+        text=lambda time: count(time // 1),
+    )
 
 
 def _when(due: NextInspection | None) -> tuple[str | None, str | None]:

@@ -37,10 +37,11 @@ def describe(result: GrowthFitResult, request: GrowthFitRequest, _: Attachments)
     if sizing := result.sizing_error:
         figures["Sizing error, relative"] = percent(sizing.relative_std)
         plots += [Plot("The difference between two readings of a crack.", partial(_sizing, sizing, result.units))]
-    tables = [shown for group in groups[:20] for shown in _tables(group, result.units, f"{level} interval")]
+    tables = [shown for group in groups[:_MOST_GROUPS] for shown in _tables(group, result.units, f"{level} interval")]
     if len(groups) > 1:
         rows = [(g.group, g.count, g.specimens, g.fits[0].law, _parameters(g.fits[0])) for g in groups]
-        tables.insert(0, table("Groups", ["Group", "Rates", "Specimens", "Best law", "Parameters"], rows))
+        cut = f"Only the first {_MOST_GROUPS} have plots and tables of their own." * (len(groups) > _MOST_GROUPS)
+        tables.insert(0, table("Groups", ["Group", "Rates", "Specimens", "Best law", "Parameters"], rows, cut))
     return Content("Growth law from tests", _answer(result, groups), doubts, figures, plots, tables)
 
 

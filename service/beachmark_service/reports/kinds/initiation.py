@@ -59,7 +59,7 @@ def _curve(result: InitiationResult, axes: Axes) -> None:
     axes.plot(result.cycles, result.probability, "o", color=RED, markersize=6, label="service life")
     axes.set(xlabel="Cycles", ylabel="Probability of initiation", xscale="log")
     if is_rare:
-        risk.probability_axis(axes, deepest=1e-3 * result.probability)
+        risk.probability_axis(axes, 1e-3 * result.probability)
     legend(axes)
 
 
@@ -70,6 +70,9 @@ def _field(result: InitiationResult, axes: Axes) -> None:
         axes.plot(lives, loads, "-" if len(loads) > 5 else "o-", label=percent(line.probability))
     axes.set(xlabel="Cycles", ylabel="Load range (the unit of mesh.levels)", xscale="log")
     axes.set_yscale(scale_for(result.percentiles[0].loads, 8))
+    # Towards the endurance limit the lines run off to any life.
+    first, last = axes.dataLim.intervalx
+    axes.set_xlim(first / 1.3, 1.3 * min(last, max(1e4 * first, 100 * result.cycles)))
     legend(axes, 4)
 
 
@@ -80,8 +83,12 @@ def _map(view: HazardMap, axes: Axes) -> None:
     size, order = float(np.clip(9000 / len(values), 14, 70)), np.argsort(values)
     shown = order[values[order] >= least]
     if (values < least).any():
-        axes.scatter(x[values < least], y[values < least], size, "#d9dee3", linewidths=0, label="next to none")
-    dots = axes.scatter(x[shown], y[shown], size, values[shown], norm=norm, cmap="plasma_r", linewidths=0)
+        axes.scatter(
+            x[values < least], y[values < least], size, "#d9dee3", linewidths=0, rasterized=True, label="next to none"
+        )
+    dots = axes.scatter(
+        x[shown], y[shown], size, values[shown], norm=norm, cmap="plasma_r", linewidths=0, rasterized=True
+    )
     axes.figure.colorbar(dots, ax=axes, label="Probability in a reference size")
     axes.set(xlabel=f"{view.axes[0]} (the unit of the mesh)", ylabel=view.axes[1])
     axes.set_aspect("equal", "datalim")

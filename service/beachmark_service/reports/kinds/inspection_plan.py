@@ -3,12 +3,13 @@
 from collections.abc import Iterator
 from functools import partial
 
+import numpy as np
 from matplotlib.axes import Axes
 
 from beachmark.schemas.kinds.inspection_plan import InspectionPlanRequest, InspectionPlanResult
 from beachmark_service.reports import risk
 from beachmark_service.reports.content import Attachments, Content, Plot, Table, table
-from beachmark_service.reports.drawing import BLUE, GREY, RED, legend, positive
+from beachmark_service.reports.drawing import BLUE, GREY, legend, positive
 from beachmark_service.reports.wording import count, number, plural, probability, restated, span
 
 _MOST_NAMED = 4
@@ -55,9 +56,7 @@ def _marks(result: InspectionPlanResult, request: InspectionPlanRequest) -> dict
 def _curve(result: InspectionPlanResult, request: InspectionPlanRequest, axes: Axes) -> None:
     if result.schedule and result.p_f_uninspected.value:
         axes.plot(result.cycles, result.p_f_uninspected.value, "D", color=GREY, label="uninspected")
-    if request.risk_limit and request.risk_limit.p_f:
-        axes.axhline(request.risk_limit.p_f, color=RED, linestyle="--", linewidth=1.2, label="limit")
-    risk.draw_curve(axes, result.curve, _marks(result, request))
+    risk.draw_curve(axes, result.curve, _marks(result, request), request.risk_limit.p_f if request.risk_limit else None)
 
 
 def _hazard(result: InspectionPlanResult, request: InspectionPlanRequest, per: str, size: float, axes: Axes) -> None:
@@ -66,11 +65,11 @@ def _hazard(result: InspectionPlanResult, request: InspectionPlanRequest, per: s
     if result.schedule:
         before = positive(row.hazard_per.get(per, row.hazard_rate.value) for row in result.schedule)
         axes.plot([row.cycles for row in result.schedule], before, "o", color=BLUE, label="just before")
-    if request.risk_limit and request.risk_limit.hazard_rate:
-        axes.axhline(request.risk_limit.hazard_rate, color=RED, linestyle="--", linewidth=1.2, label="limit")
+    limit = request.risk_limit.hazard_rate if request.risk_limit else None
+    risk.mark_limit(axes, limit)
     risk.mark_times(axes, _marks(result, request))
     axes.set(xlabel="Cycles", ylabel=f"Probability of failure in one {per[:-1]}")
-    risk.probability_axis(axes)
+    risk.probability_axis(axes, min(risk.DEPTH * np.nanmax(rates), (limit or 1) / 3))
     legend(axes)
 
 

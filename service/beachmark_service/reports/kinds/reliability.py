@@ -5,8 +5,7 @@ from functools import partial
 
 from matplotlib.axes import Axes
 
-from beachmark.schemas.kinds.reliability import ReliabilityRequest, ReliabilityResult
-from beachmark.schemas.quantities import random_paths
+from beachmark.schemas.kinds.reliability import ReliabilityRequest, ReliabilityResult, Sensitivity
 from beachmark_service.reports import risk
 from beachmark_service.reports.content import Attachments, Content, Plot, Table, table
 from beachmark_service.reports.drawing import BLUE, GREY, MOST_BARS, RED, bars, legend, scale_for
@@ -35,7 +34,8 @@ def _plots(result: ReliabilityResult, request: ReliabilityRequest) -> Iterator[P
         draw = partial(risk.draw_curve, curve=result.curve, times=risk.finding_times(request.inspections))
         yield Plot("The probability of having failed, over the service life.", draw)
     if result.sensitivity:
-        yield Plot("Which inputs matter. The squares of α add up to 1.", partial(_alphas, result, request))
+        which = f"The {MOST_BARS} inputs that matter most" if result.sensitivity[MOST_BARS:] else "Which inputs matter"
+        yield Plot(f"{which}. The squares of all α add up to 1.", partial(_alphas, result.sensitivity[:MOST_BARS]))
     if result.sobol:
         totals = sorted(((", ".join(index.variables), index.total) for index in result.sobol), key=lambda row: -row[1])
         draw = partial(bars, values=totals[:MOST_BARS], label="Total Sobol index")
@@ -44,13 +44,17 @@ def _plots(result: ReliabilityResult, request: ReliabilityRequest) -> Iterator[P
         yield Plot("The size of the crack, in the parts that have not failed.", partial(_crack_sizes, result))
 
 
-def _alphas(result: ReliabilityResult, request: ReliabilityRequest, axes: Axes) -> None:
-    rows, signed = result.sensitivity[:MOST_BARS], set(random_paths(request))
-    if request.load.type == "process":
-        signed.discard("load.range")
-    colours = [GREY if row.variable not in signed else RED if row.alpha > 0 else BLUE for row in rows]
+def _colour(row: Sensitivity) -> str:
+    """What is drawn anew along the life counts as one group, which has no value and no direction."""
+    if row.design_value is None and row.mean_at_failure is None:
+        return GREY
+    return RED if row.alpha > 0 else BLUE
+
+
+def _alphas(rows: list[Sensitivity], axes: Axes) -> None:
+    colours = [_colour(row) for row in rows]
     bars(axes, [(row.variable, row.alpha) for row in rows], "Sensitivity α", colours)
-    for colour, meaning in ((RED, "more is worse"), (BLUE, "less is worse"), (GREY, "a history: no sign")):
+    for colour, meaning in ((RED, "more is worse"), (BLUE, "less is worse"), (GREY, "history or scatter")):
         if colour in colours:
             axes.plot([], [], "s", color=colour, markersize=7, label=meaning)
     axes.axvline(0, color=GREY, linewidth=0.8)
@@ -59,7 +63,7 @@ def _alphas(result: ReliabilityResult, request: ReliabilityRequest, axes: Axes) 
 
 def _crack_sizes(result: ReliabilityResult, axes: Axes) -> None:
     known = {at.cycles: at.size.quantiles for at in result.crack_sizes if at.size}
-    for level in next(iter(known.values())):
+    for level in risk.LEVELS:
         axes.plot(list(known), [sizes[level] for sizes in known.values()], "o-", label=percent(float(level)))
     axes.set(xlabel="Cycles", ylabel=with_unit("Crack size", result.units.length))
     axes.set_yscale(scale_for(size for sizes in known.values() for size in sizes.values()))
@@ -108,6 +112,9 @@ def _tables(result: ReliabilityResult, request: ReliabilityRequest) -> Iterator[
     sizes = {f"{count(at.cycles)} cycles, {percent(at.failed)} failed": at.size for at in result.crack_sizes if at.size}
     yield risk.summaries(with_unit("Crack size in the surviving parts", result.units.length), sizes)
     if known := result.posterior:
-        crack = with_unit(f"Crack size then, if there is one ({percent(known.flaw_probability)})", result.units.length)
-        rows = {crack: known.crack_size} | {named(path): row for path, row in known.inputs.items()}
-        yield risk.summaries(f"What the findings tell, at {count(known.cycles)} cycles", rows)
+        rows = {with_unit("Crack size then", result.units.length): known.crack_size}
+        rows |= {named(path): row for path, row in known.inputs.items()}
+        note = (
+            f"The sizes are those of a part that has a flaw, which has a chance of {percent(known.flaw_probability)}."
+        )
+        yield risk.summaries(f"What the findings tell, at {count(known.cycles)} cycles", rows, note)

@@ -78,7 +78,7 @@ def describe(result: SweepResult, request: SweepRequest, _: Attachments) -> Cont
         Plot(
             f"The {output.name} over {across.name}.{rest}",
             partial(_draw, output, across, dict(list(lines.items())[: len(COLOURS)]), units[across.name]),
-            wide=len(plotted) == 1,
+            wide=len(lines) > 1,
             height=3.6,
         )
         for output in plotted
