@@ -18,7 +18,7 @@ def describe(result: SystemResult, request: SystemRequest, _: Attachments) -> Co
     figures = risk.figures(result) | {
         "Per cycle": probability(result.p_f_per_cycle, result.p_f_is_upper_bound),
         "Without inspections": risk.sampled(result.p_f_uninspected) if request.schedule else None,
-        "If the zones shared nothing": result.p_f_if_independent if request.shared and is_split else None,
+        "With nothing shared, roughly": result.p_f_if_independent if request.shared and is_split else None,
     }
     plots = []
     if is_split and risk.can_draw(result.curve):
