@@ -1,5 +1,6 @@
 import math
 
+import numpy as np
 import pytest
 from scipy import optimize
 
@@ -52,3 +53,14 @@ def test_toughness_is_checked_at_the_tip_that_is_loaded_most():
     found = crack_at(part(plate, 0.004, 2, material={"toughness": 40}, failure={"fracture": "toughness"}))
     assert found.factors[1] > found.factors[0]
     assert found.strength == pytest.approx(40 / (found.factors[1] * math.sqrt(math.pi * 0.004)))
+
+
+@pytest.mark.parametrize("geometry", ["surface_crack_plate", "corner_crack_plate"])
+@pytest.mark.parametrize("aspect", [0.2, 0.5, 1.0])
+def test_a_deeper_crack_is_never_stronger_in_bending(geometry, aspect):
+    plate = {"type": geometry, "thickness": 1, "width": 100, "tension_factor": 0, "bending_factor": 1}
+    depths = np.linspace(0.001, 0.9, 900)
+    cracked = depths / (1 + aspect / depths)
+    published = 2 / 3 * (1 - 20 * cracked**3 * (aspect / 2) ** 0.75) / (1 - cracked) ** 2
+    found = [crack_at(part(plate, depth, aspect)).reference_stress for depth in depths[99::100]]
+    assert found == pytest.approx(np.maximum.accumulate(published)[99::100], rel=1e-3)

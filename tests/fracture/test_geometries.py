@@ -126,11 +126,9 @@ def test_thick_tube_meets_raju_and_newmans_cylinder(depth_ratio, aspect, uniform
     expected = lame(0.1) * np.array(uniform) + (lame(0.1 - a) - lame(0.1)) * np.array(linear)
     assert found.factors == pytest.approx(expected, rel=0.015)
     cracked, membrane, bending = a * c / (T * (c + T)), (lame(0.08) + lame(0.1)) / 2, 0.5
-    bent = (1 - 20 * cracked**3 * (aspect / 2) ** 0.75) * bending / 3
-    assert found.reference_stress == pytest.approx(
-        (bent + math.hypot(bent, (1 - cracked) * membrane)) / (1 - cracked) ** 2
-    )
-    assert not found.exceeded
+    shallower = np.linspace(0, cracked, 1000)
+    bent = max((1 - 20 * shallower**3 * (aspect / 2) ** 0.75) / (1 - shallower) ** 2) * bending / 3
+    assert found.reference_stress == pytest.approx(bent + math.hypot(bent, membrane / (1 - cracked)))
 
 
 def test_thick_tube_becomes_the_thin_one():

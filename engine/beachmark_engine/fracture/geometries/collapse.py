@@ -3,7 +3,7 @@
 import math
 
 from beachmark_engine.native.compiler import inline
-from beachmark_engine.native.vector_math import larger, smaller
+from beachmark_engine.native.vector_math import smaller
 
 NEARLY_THROUGH = 1 - 1e-9
 """Trial steps look beyond the edge, where a solution must stay finite."""
@@ -25,11 +25,18 @@ def hinge(tension: float, bending: float, cracked: float) -> float:
 def surface_ligament(
     depth: float, half_length: float, thickness: float, width: float, tension: float, bending: float
 ) -> float:
-    """Local collapse behind a surface crack (Altamura 4.23 to 4.26)."""
+    """Local collapse behind a surface crack (Altamura 4.23 to 4.26).
+
+    As published, the term for bending falls to 0 for a deep crack. A larger crack cannot make a part stronger, so the
+    term keeps its greatest value, at the ζ where relief·ζ²·(3 − ζ) = 2.
+    """
     cracked = smaller(depth * half_length / (thickness * smaller(half_length + thickness, width / 2)), NEARLY_THROUGH)
     shape = depth / (2 * half_length)
-    bent = abs(bending) / 3 * larger(1 - 20 * cracked**3 * math.sqrt(shape * math.sqrt(shape)), 0.0)
-    return (bent + math.sqrt(bent * bent + ((1 - cracked) * tension) ** 2)) / (1 - cracked) ** 2
+    relief = 20 * math.sqrt(shape * math.sqrt(shape))
+    worst = math.sqrt(2 / (relief * (3 - smaller(math.sqrt(2 / (3 * relief)), 1.0))))
+    held = smaller(cracked, worst)
+    bent = abs(bending) / 3 * (1 - relief * held**3) / (1 - held) ** 2
+    return bent + math.sqrt(bent * bent + (tension / (1 - cracked)) ** 2)
 
 
 @inline
