@@ -136,6 +136,20 @@ def test_a_fitted_law_is_held_against_validation_rates():
     assert result.model_error.bias.interval[0] < np.log(1.5) < result.model_error.bias.interval[1]
 
 
+@pytest.mark.parametrize(
+    "law",
+    [
+        {"law": "table", "fixed": {"table": table(delta_k=[5.0, 50.0], rate=[125e-8, 125e-5])}},
+        {"law": "paris", "fixed": {"c": 1e-8, "factor": 3}},
+    ],
+)
+def test_the_model_error_keeps_the_factor_that_it_replaces(law):
+    ranges = np.geomspace(8, 30, 200)
+    rates, checks = (table(delta_k=ranges, ratio=0.1, rate=noisy(c * ranges**3, 0.05)) for c in (3e-8, 4.5e-8))
+    error = fit(rates=rates, validation={"table": checks}, laws=[law]).model_error
+    assert np.exp([error.bias.value, error.factor.mu]) == pytest.approx([1.5, 4.5], rel=0.02)
+
+
 def test_the_sizing_error_grows_with_the_size():
     sizes = np.linspace(1, 10, 900)
     first, second = sizes + (0.02 + 0.01 * sizes) * np.random.default_rng(1).standard_normal((2, 900))

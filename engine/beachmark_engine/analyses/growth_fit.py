@@ -142,7 +142,8 @@ def _law_error(request: GrowthFitRequest, fitted: Fitted, checks: Points, contex
     logs = law.log_rates(fitted.centre[None], checks.as_cycles(law.units))[0]
     if logs.min() < -300:
         raise checks.fault(int(np.argmin(logs)), f"The law '{law.name}' gives no growth here, which no factor mends.")
-    return model_error(np.exp(logs), checks.rate, request.validation, request.confidence, context)
+    own_log_factor = float(fitted.centre @ law.direction("factor"))
+    return model_error(np.exp(logs), checks.rate, request.validation, request.confidence, context, own_log_factor)
 
 
 def _compare(

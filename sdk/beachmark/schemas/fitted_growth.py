@@ -83,9 +83,9 @@ class ModelError(Record):
     """True rate over predicted rate is lognormal (Al Tamimi 6.5)."""
 
     factor: Lognormal
-    """For `growth.factor`, with the uncertainty of the next two folded in."""
+    """Replaces `growth.factor`. It holds a fitted law's own factor, and the uncertainty of the next two."""
     bias: Estimate
-    """The mean of its natural logarithm."""
+    """The mean of ln(true rate/predicted rate)."""
     sigma: Estimate
     """The standard deviation of that, net of the measurement error."""
     predicted: list[float]

@@ -23,9 +23,17 @@ _MEAN_DIFFERENCE = 2 / math.sqrt(math.pi)
 
 
 def model_error(
-    predicted: Array, measured: Array, spec: ValidationRates, confidence: float, context: Context
+    predicted: Array,
+    measured: Array,
+    spec: ValidationRates,
+    confidence: float,
+    context: Context,
+    own_log_factor: float = 0,
 ) -> ModelError:
-    """The posterior of Al Tamimi 6.9 and 6.10, with the flat priors of his appendix I, by quadrature over sigma."""
+    """The posterior of Al Tamimi 6.9 and 6.10, with the flat priors of his appendix I, by quadrature over sigma.
+
+    The result's `factor` will replace that of the law which predicted the rates, so it takes that one in.
+    """
     logs, (measurement_bias, measurement_sigma) = np.log(measured) - np.log(predicted), spec.measurement_error()
     if len(logs) < _FEWEST:
         raise InputError("validation.table", f"There are {len(logs)} points, and a model error needs {_FEWEST}.")
@@ -46,7 +54,7 @@ def model_error(
     )
     shown = thinned(len(logs), _SHOWN)
     return ModelError(
-        factor=Lognormal(mu=bias, sigma=math.sqrt(weights @ (sigmas**2 + errors**2))),
+        factor=Lognormal(mu=bias + own_log_factor, sigma=math.sqrt(weights @ (sigmas**2 + errors**2))),
         bias=Estimate(value=bias, interval=(bias - margin, bias + margin)),
         sigma=Estimate(value=weights @ sigmas, interval=Posterior(sigmas, weights).interval(sigmas, confidence)),
         predicted=predicted[shown].tolist(),
