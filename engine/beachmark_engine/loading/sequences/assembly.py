@@ -49,7 +49,8 @@ def merging_for(law: Law, values: Values) -> Merging:
     """From the first batch, which is the typical sample."""
     closed_below = -values["offset"] / (values["scale"] * values.study.units.size("stress"))
     exponent = min(max(float(np.median(law.exponent)), 1.0), 12.0)
-    return values.once("merging", lambda: Merging(exponent, float(np.median(closed_below))))
+    shifted = any(path.startswith("geometry.residual_stress") for path in values.by_path)
+    return values.once("merging", lambda: Merging(exponent, float(np.median(closed_below)), shifted))
 
 
 def order_draws(spec: DrawnLoad, values: Values) -> tuple[Integers, Array]:
