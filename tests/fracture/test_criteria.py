@@ -5,7 +5,7 @@ import pytest
 from scipy import optimize
 
 from tests.fracture.probes import crack_at, life, part
-from tests.support import run
+from tests.support import codes, run
 
 STEEL = {"yield_strength": 590, "tensile_strength": 705, "elastic_modulus": 210000}
 SOFT = {"yield_strength": 200, "tensile_strength": 550, "elastic_modulus": 200000}
@@ -64,3 +64,12 @@ def test_a_deeper_crack_is_never_stronger_in_bending(geometry, aspect):
     published = 2 / 3 * (1 - 20 * cracked**3 * (aspect / 2) ** 0.75) / (1 - cracked) ** 2
     found = [crack_at(part(plate, depth, aspect)).reference_stress for depth in depths[99::100]]
     assert found == pytest.approx(np.maximum.accumulate(published)[99::100], rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("size", "fracture", "warned"), [(0.02, "toughness", True), (0.002, "toughness", False), (0.02, "none", False)]
+)
+def test_a_crack_that_only_the_troughs_open_is_warned_of(size, fracture, warned):
+    plate = {"type": "edge_crack_plate", "width": 0.1, "stress_profile": [1, -20]}
+    request = part(plate, size, load__ratio=-1, material={"toughness": 40}, failure={"fracture": fracture})
+    assert ("troughs_not_assessed" in codes(run(request))) == warned

@@ -9,12 +9,13 @@ from beachmark.schemas.growth.coalescence import stages
 from beachmark.schemas.growth.paris import Paris, TwoStageParis
 from beachmark.schemas.growth.tabulated import MasterCurve
 from beachmark.schemas.part import CrackedPart
+from beachmark_engine.arrays import Array
 from beachmark_engine.context import Context
 from beachmark_engine.fracture import frame as f
 from beachmark_engine.fracture.model import Model
 from beachmark_engine.parts.law_probe import rate_and_threshold
 from beachmark_engine.parts.law_tables import warn_if_typical_life_leaves_tables
-from beachmark_engine.values import Values
+from beachmark_engine.values import Study, Values
 
 _PLAUSIBLE = {
     "material.toughness": (0.1, 500.0, "MPa·√m"),
@@ -70,6 +71,16 @@ def warn_of_unit_slips(model: Model, values: Values) -> None:
     if rate and follows_k and not _USUAL_RATES[0] <= rate <= _USUAL_RATES[1]:
         slip("growth", f"The law gives {rate:.3g} m/cycle at ΔK = 10 MPa·√m, where metals have 1e-9 to 1e-6.")
     warn_if_typical_life_leaves_tables(model, values.study)
+    _warn_if_load_shuts_crack(f.of_tips(frame, f.UNIT_K), values.study)
+
+
+def _warn_if_load_shuts_crack(unit_k: Array, study: Study) -> None:
+    """`unit_k` is tips × samples. Troughs grow such a crack, but only peaks are tested for fracture."""
+    if "material.toughness" in study.read and np.median(unit_k.max(axis=0) + unit_k.min(axis=0)) < 0:
+        message = (
+            "A positive load shuts this crack and a negative one opens it, but only peaks are tested for fracture."
+        )
+        study.context.warn("troughs_not_assessed", f"{message} Its life may be shorter.", "geometry")
 
 
 def warn_of_validity(limits: Iterable[str], outside: int, share: float, context: Context) -> None:
