@@ -13,7 +13,7 @@ from beachmark_engine.arrays import Array
 from beachmark_engine.parts.limit_state import LIFE, SIZE_NOW
 from beachmark_engine.probability.cloud import quantiles
 from beachmark_engine.probability.problem import LOG_LIKELIHOOD
-from beachmark_engine.probability.subset import descend, first_level
+from beachmark_engine.probability.subset import Level, descend, first_level
 
 _PROBABILITIES = (0.01, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99)
 _SURPRISE = 1e-3
@@ -60,20 +60,32 @@ def _lives(run: Run, probabilities: list[float]) -> dict[float, list[float]]:
     found = {probability: [math.inf] * 3 for probability in probabilities}
     pending = sorted((probability for probability in found if probability < run.flawed), reverse=True)
     first = first_level(run.draw, run.affordable(20_000), run.generator)
+    levels: list[Level] = []
     for level in descend(run.problem, run.generator, first, LIFE) if pending else ():
-        lives = level.cloud.outputs[:, LIFE]
-        for probability in pending:
-            share = min(probability / run.flawed / level.probability, 1.0)
-            error = level.cloud.mean((lives <= quantiles(lives, level.cloud.weights, [share])[0]).astype(float))[1]
-            spread = min(1.96 * math.sqrt(level.relative_variance + (error / share) ** 2), 50.0)
-            shares = np.minimum(share * np.exp([-spread, 0.0, spread]), 1.0)
-            found[probability] = quantiles(lives, level.cloud.weights, shares).tolist()
+        levels.append(level)
+        # Below a plateau, such as that of the dormant cracks, a level can be rarer than the quantile that is sought.
+        pending = [probability for probability in pending if probability / run.flawed <= level.probability]
+        found |= {probability: _bracketed(levels, probability / run.flawed) for probability in pending}
         if not (pending := [p for p in pending if p / run.flawed < 0.05 * level.probability]):
             break
     if pending and math.isinf(found[pending[-1]][1]):
         message = f"No crack grew in {len(first):,} samples, so a rarer failure than that has no life here."
         run.context.warn("quantile_unresolved", message, "outputs.life_quantiles")
     return found
+
+
+def _bracketed(levels: list[Level], probability: float) -> list[float]:
+    """A quantile within the last level, between the ends of its interval. The upper one may lie in an earlier level."""
+    last = levels[-1]
+    share, ranks = probability / last.probability, last.cloud.outputs[:, LIFE].argsort().argsort()
+    error = last.cloud.mean((ranks < share * len(ranks)).astype(float))[1]
+    spread = min(1.96 * math.sqrt(last.relative_variance + (error / share) ** 2), 50.0)
+
+    def life_at(wanted: float) -> float:
+        level = next(level for level in reversed(levels) if wanted <= level.probability)
+        return float(quantiles(level.cloud.outputs[:, LIFE], level.cloud.weights, [wanted / level.probability])[0])
+
+    return [life_at(min(probability * math.exp(side * spread), 1.0)) for side in (-1, 0, 1)]
 
 
 def crack_sizes(run: Run) -> list[CrackSize]:
