@@ -169,3 +169,12 @@ def test_sweeps_over_files(client, tmp_path):
         client.run(sweep(counting, {"path": "table", "values": [{"dataset": "ds_0"}]}))
     with pytest.raises(JobFailed, match="No point has an answer"):
         client.run(sweep(counting | {"column": "strain"}, files))
+
+
+def test_a_fleet_gives_its_totals_by_default():
+    assets = {"columns": {"id": ["a", "b"], "age": [0, 0]}}
+    horizon = {"value": cycles_at(1.0), "unit": "cycles"}
+    fleet = changed(PART, {"kind": "fleet", "cycles": None, "method": None, "assets": assets, "horizon": horizon})
+    result = run(sweep(fleet, {"path": "load.scale", "values": [1]}))
+    assert column(result, "expected_failures.value") == pytest.approx([2 * special.ndtr(-1)], rel=0.15)
+    assert column(result, "p_any_failure.value") == pytest.approx([1 - special.ndtr(1) ** 2], rel=0.15)

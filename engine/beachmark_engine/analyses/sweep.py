@@ -19,6 +19,7 @@ from beachmark_engine.studies.inner import inner_field, run_inner
 log = logging.getLogger("beachmark.engine")
 _MOST_PARTS = 100
 _HEADLINES = ("value", "p_f", "probability", "cycles_to_failure", "largest_range")
+_NESTED_HEADLINES = ("expected_failures.value", "p_any_failure.value", "plate.path.cycles", "front.cycles")
 _QUALIFIERS = ("ci95", "converged", "p_f_is_upper_bound", "status")
 """They say how far a figure can be trusted, so they come with any outputs."""
 
@@ -93,13 +94,16 @@ def _described(error: Exception) -> PointError:
 def _figures(result: Result) -> list[str]:
     """The top-level numbers and flags, the headline first."""
     names = [name for name, value in result if name != "seed" and isinstance(value, int | float)]
-    return [name for name in _HEADLINES if name in type(result).model_fields] + names
+    nested = [path for path in _NESTED_HEADLINES if getattr(result, path.partition(".")[0], None)]
+    return [name for name in _HEADLINES if name in type(result).model_fields] + nested + names
 
 
 def _outputs(paths: list[str], data: dict[str, Any]) -> tuple[dict[str, Any], list[dict[str, Any]]]:
     """With a warning for each path that leads nowhere. One that leads through a null is null."""
+    if not paths:
+        return {}, [{"code": "output_missing", "message": "This kind has no main figure. Name some in `outputs`."}]
     outputs, warnings = {}, []
-    for path in [paths[0], *(name for name in _QUALIFIERS if name in data), *paths[1:]] if paths else ():
+    for path in [paths[0], *(name for name in _QUALIFIERS if name in data), *paths[1:]]:
         node: Any = data
         try:
             for step in path.split("."):
