@@ -90,3 +90,10 @@ def warn_of_validity(limits: Iterable[str], outside: int, share: float, context:
         spent = "under 1%" if share < 0.01 else f"about {share:.0%}"
         message = f"The crack left the solution's range of validity ({'; '.join(exceeded)}) for {spent} of the life."
         context.warn("outside_validity", message, "geometry")
+
+
+def warn_of_first_cycle(share: float, context: Context) -> None:
+    """`share` is the part of p_F that belongs to flaws which fail at once."""
+    if share > 0.05:
+        message = f"{share:.0%} of p_F belongs to flaws that fail in their first cycle, and so not by fatigue."
+        context.warn("failed_at_start", message, "crack.size")

@@ -6,13 +6,17 @@ from pydantic import Field
 
 from beachmark.schemas.base import Fault
 from beachmark.schemas.correlations import Correlation, correlation_faults
-from beachmark.schemas.findings import Finding, Repaired, Replaced, Usage, order_faults
+from beachmark.schemas.findings import Detected, Finding, Measured, Repaired, Replaced, Usage, order_faults
 from beachmark.schemas.initiation import Initiation
 from beachmark.schemas.part import CrackedPart
 from beachmark.schemas.quantities import random_paths
 
 RENEWED = ("crack.", "material.", "growth.", "geometry.", "initiation.")
 """The inputs that a replacement draws anew."""
+
+
+def _shows_a_crack(finding: Finding) -> bool:
+    return isinstance(finding, Measured | Repaired) or (isinstance(finding, Detected) and not finding.false_call_rate)
 
 
 class RandomPart(CrackedPart):
@@ -38,6 +42,8 @@ class RandomPart(CrackedPart):
         for index, finding in enumerate(self.inspections):
             if isinstance(finding, Repaired) and self.crack.size is None and self.crack.equivalent_flaw is None:
                 yield f"inspections.{index}.outcome", "A repair replaces `crack.size`, which this geometry has not."
+            if not self.crack.probability and _shows_a_crack(finding):
+                yield f"inspections.{index}.outcome", "This needs a crack, and crack.probability is 0. Raise that."
             if isinstance(finding, Replaced):
                 yield from self._replacement_faults(f"inspections.{index}.outcome")
 

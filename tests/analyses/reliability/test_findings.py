@@ -7,7 +7,7 @@ import pytest
 from scipy import integrate, stats
 
 from beachmark_engine.errors import InputError
-from tests.support import case, codes, run
+from tests.support import case, codes, refusals, run
 
 FLAW, RATE = stats.norm(2, 0.3), stats.norm(5e-5, 6e-6)
 POD = {"type": "exponential", "mean": 4}
@@ -121,3 +121,11 @@ def test_findings_that_no_part_would_show_are_refused():
     with pytest.raises(InputError) as caught:
         run(request([{"at": 9e4, "outcome": "survived"}], 1.0))
     assert caught.value.field == "inspections"
+
+
+@pytest.mark.parametrize(
+    "finding",
+    [*measured([1e4]), {"at": 1e4, "outcome": "detected", "pod": POD}, {"at": 1e4, "outcome": "repaired", "size": 1}],
+)
+def test_a_crack_cannot_be_found_where_no_part_has_one(finding):
+    assert "crack.probability" in refusals(request([finding], **{"crack.probability": 0}))["inspections.0.outcome"]

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from tests.analyses.reliability.closed_form import life, request
-from tests.support import case, run
+from tests.support import case, codes, run
 
 
 @pytest.mark.parametrize("name", ["auto", "subset", "monte_carlo"])
@@ -37,6 +37,22 @@ def test_life_quantiles_reach_into_the_tail_and_beyond_the_service_life():
     rows = run(request(1e-4, {"outputs.life_quantiles": probabilities})).life_quantiles
     assert [row.cycles for row in rows] == pytest.approx(life().ppf(probabilities), rel=0.03)
     assert all(row.ci95[0] < row.cycles < row.ci95[1] for row in rows)
+
+
+def test_a_quantile_beyond_the_share_that_ever_fails_has_no_life():
+    """One flaw in 200 is above the threshold. It grows by 1 mm in 20,000 cycles, to 10 mm."""
+    flaws = {"dist": "empirical", "values": [0.001, 5], "counts": [199, 1]}
+    changes = {"crack.size": flaws, "growth.threshold": 20, "outputs.life_quantiles": [0.001, 0.005, 0.02]}
+    within, edge, beyond = run(case("constant-rate", changes | {"method": {"seed": 1}})).life_quantiles
+    assert within.cycles == pytest.approx(1e5, rel=1e-3)
+    assert edge.ci95 == (pytest.approx(1e5, rel=1e-3), None)
+    assert (beyond.cycles, beyond.ci95) == (None, (None, None))
+
+
+def test_flaws_that_fail_at_once_are_warned_of():
+    """Of the flaws that fail in 100,000 cycles, exp(−5) do in the first, and of those in 20,000 cycles exp(−1)."""
+    assert "failed_at_start" not in codes(run(case("constant-rate", {"cycles": 1e5})))
+    assert "failed_at_start" in codes(run(case("constant-rate", {"cycles": 2e4})))
 
 
 def test_crack_sizes_are_those_of_the_survivors():

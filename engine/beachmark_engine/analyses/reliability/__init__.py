@@ -13,9 +13,9 @@ from beachmark_engine.analyses.reliability.run import Run, finer_run, start_run
 from beachmark_engine.arrays import Array
 from beachmark_engine.context import Context
 from beachmark_engine.errors import InputError
-from beachmark_engine.fracture.frame import MODE_NAMES, RUNNING
+from beachmark_engine.fracture.frame import MODE_NAMES, PROPAGATION, RUNNING
 from beachmark_engine.parts import limit_state as columns
-from beachmark_engine.parts.checks import warn_of_unit_slips, warn_of_unused, warn_of_validity
+from beachmark_engine.parts.checks import warn_of_first_cycle, warn_of_unit_slips, warn_of_unused, warn_of_validity
 from beachmark_engine.parts.durations import cycles_per
 from beachmark_engine.parts.limit_state import LimitState
 from beachmark_engine.probability.estimate import Estimate
@@ -96,13 +96,15 @@ def _warn_of_doubts(run: Run, estimate: Estimate) -> None:
 
 
 def _failure_modes(run: Run, estimate: Estimate) -> dict[str, float]:
-    """Also warns if the failing parts left the geometry's range of validity."""
+    """Also warns if the failing parts left the geometry's range of validity, or failed at once."""
     outputs, shares = _failing_parts(run, estimate)
     if not len(shares):
         return {}
     limits, flags = run.limit_state.typical_model.body.limits, outputs[:, columns.OUTSIDE].astype(np.int64)
     common = sum(1 << bit for bit in range(len(limits)) if shares @ (flags >> bit & 1) > 0.01)
     warn_of_validity(limits, common, float(shares @ outputs[:, columns.SHARE_OUTSIDE]), run.context)
+    at_once = (outputs[:, columns.LIFE] <= run.now) & (outputs[:, columns.MODE] != PROPAGATION)
+    warn_of_first_cycle(float(shares @ at_once), run.context)
     modes: dict[str, float] = {}
     for mode in np.unique(outputs[:, columns.MODE]):
         if mode != RUNNING:
