@@ -1,4 +1,4 @@
-"""The random requests in tests/cases, whose answers are by closed form, quadrature or brute force, and Nechval's example."""
+"""The random requests in tests/cases, which have independent answers, and Nechval's example."""
 
 import json
 import math
