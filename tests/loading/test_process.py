@@ -2,8 +2,9 @@ import math
 
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import integrate, optimize, stats
 
+from tests.fracture.probes import life
 from tests.support import case, changed, codes, run
 from validation.cycle_by_cycle import Part, request, simulated
 
@@ -54,3 +55,27 @@ def test_midpoint_blocks_hold_one_range_each():
 
 def test_blocks_too_long_to_show_a_crack_waking_get_a_warning():
     assert "coarse_blocks" in codes(run(case("cylinder-z1e7", BARE | {"load.block_length": 6e6})))
+
+
+@pytest.mark.parametrize(("gamma", "residual"), [(0.6, -100), (0.1, -140), (1.0, -140), (0.1, 30), (0.6, 150)])
+def test_only_the_cycles_that_open_the_crack_past_its_threshold_grow_it(gamma, residual):
+    ranges = stats.lognorm(0.3, scale=80)
+
+    def cycles_per_size(size):
+        def equivalent(load_range):
+            peak = max(load_range / 0.9 + residual, 0)
+            return load_range**gamma * peak ** (1 - gamma) * math.sqrt(math.pi * size) if peak else 0.0
+
+        onset = optimize.brentq(lambda load_range: equivalent(load_range) - 5, 1e-12, 1e3)
+        return (
+            1e11
+            / integrate.fixed_quad(lambda at: np.vectorize(equivalent)(at) ** 3 * ranges.pdf(at), onset, 600, n=200)[0]
+        )
+
+    load = {"type": "process", "range": {"dist": "lognormal", "mu": math.log(80), "sigma": 0.3}}
+    growth = {"law": "walker", "c": 1e-11, "m": 3, "gamma": gamma, "threshold": 5}
+    load |= {"ratio": 0.1, "correlation_length": 0}
+    result = run(life(load=load, growth=growth, geometry__residual_stress=residual))
+    assert result.cycles_to_failure == pytest.approx(
+        integrate.quad(cycles_per_size, 0.001, 0.02, epsrel=1e-5)[0], rel=2e-3
+    )

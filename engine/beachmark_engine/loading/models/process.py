@@ -37,9 +37,10 @@ class _Blocks:
 @loads.builds(ProcessLoad)
 def _process(spec: ProcessLoad, values: Values, law: Law, part: CrackedPart) -> Loading:
     plan = _plan_blocks(spec, values, assesses_fracture(part) or part.failure.propagation)
-    steady = law.steady_threshold and not getattr(part.geometry, "residual_stress", None)
+    secants = 1 if law.steady_threshold else 3 if plan.count else 4
+    rounds = k.BRACKETED if getattr(part.geometry, "residual_stress", None) else secants
     # The first batch is the typical sample, so the table does not depend on how later ones are cut.
-    table = values.once("table", lambda: _table(spec, plan, float(np.max(law.exponent)), steady, values))
+    table = values.once("table", lambda: _table(spec, plan, float(np.max(law.exponent)), rounds, values))
     scale, peak_per_range = values["scale"] * values.study.units.size("stress"), 1 / (1 - values["ratio"])
     endurance: Value = math.inf
     if plan.peaks == k.RANDOM_PEAKS:
@@ -99,7 +100,7 @@ def _schedule(spec: ProcessLoad, plan: _Blocks, values: Values) -> Schedule:
     return Schedule(ends, rows).joined(Schedule(half_ends, {k.PEAK_SCORE: halves}))
 
 
-def _table(spec: ProcessLoad, plan: _Blocks, exponent: float, steady: bool, values: Values) -> Array:
+def _table(spec: ProcessLoad, plan: _Blocks, exponent: float, onset_rounds: float, values: Values) -> Array:
     allowed = Quantity("stress", lower=0, includes_lower=True)
     marginal = physical_marginal(spec.range, allowed, values.path("range"), values.study.context)
     ranges, table = marginal.from_normal(_GRID), np.zeros(k.TABLE_SIZE)
@@ -130,7 +131,7 @@ def _table(spec: ProcessLoad, plan: _Blocks, exponent: float, steady: bool, valu
         abscissae, weights = _gauss_legendre(nodes, 1.0) if plan.count else _gauss_legendre(24 + 2 * round(tilt), 1.5)
     put(k.ABSCISSAE, abscissae)
     put(k.WEIGHTS, weights)
-    table[k.NODES], table[k.ONSET_ROUNDS] = len(abscissae), 1 if steady else 3 if plan.count else 4
+    table[k.NODES], table[k.ONSET_ROUNDS] = len(abscissae), onset_rounds
     table[k.TILT], table[k.WINDOW], table[k.PEAKS] = tilt, 3.6 if plan.count else 4.8, plan.peaks
     table[k.TOP_RANGE], table[k.MEAN_RANGE] = ranges[-1], max(marginal.moments[0], 1e-30)
     return table

@@ -18,6 +18,10 @@ RANGES, SHRINKAGE, LOG_HAZARD, KNOT_RANGES, KNOT_SCORES, ABSCISSAE, WEIGHTS = (8
 TABLE_SIZE = WEIGHTS + POINTS
 ONE_RANGE, QUADRATURE, LEVELS = 0.0, 1.0, 2.0
 NO_PEAKS, RANDOM_PEAKS, SCHEDULED_PEAKS = 0.0, 1.0, 2.0
+BRACKETED = 0.0
+"""As `ONSET_ROUNDS`, under a residual stress."""
+_HALVINGS, _LEAST_LOG, _LOG_WIDTH = 12, -12.0, 18.0
+"""The bracket is of ln((range − the range that opens the tip)/the mean range)."""
 
 BLOCK_SCORE, BLOCK_VARIANCE, PEAK_SCORE = range(f.SCHEDULED, f.SCHEDULED + 3)
 _SCALE, _PEAK_PER_RANGE = 0, 1
@@ -57,7 +61,7 @@ def _run_law(law: int, lanes: int, parameters: Rows, frame: Rows, tip: int, rang
 
 @inline
 def _find_onset(law: int, lanes: int, parameters: Rows, table: Numbers, frame: Rows, tip: int) -> None:
-    """By secants, since the threshold may itself depend on the range, through closure or a residual stress."""
+    """By secants, since the threshold may itself depend on the range, through closure."""
     onset = f.tip_row(tip, f.ONSET)
     for lane in range(lanes):
         frame[onset, lane] = parameters[_SCALE, lane] * table[MEAN_RANGE]
@@ -70,6 +74,42 @@ def _find_onset(law: int, lanes: int, parameters: Rows, table: Numbers, frame: R
             slope = slope if (attempt > 0) & (slope < -0.2) & (slope > -5) else -1.0
             frame[_TRIED, lane], frame[_EXCESS, lane] = tried, needed - tried
             frame[onset, lane] = larger(tried - (needed - tried) / slope, 0.1 * needed)
+
+
+@inline
+def _opening_range(parameters: Rows, frame: Rows, tip: int, lane: int) -> float:
+    """Below it the tip stays shut."""
+    unit_k, static_k = frame[f.tip_row(tip, f.UNIT_K), lane], frame[f.tip_row(tip, f.STATIC_K), lane]
+    k_per_range = unit_k * parameters[_PEAK_PER_RANGE, lane] - smaller(unit_k, 0.0)
+    return 0.0 if static_k > 0 else -static_k / k_per_range if k_per_range > 0 else 1e30
+
+
+@inline
+def _bracket_onset(law: int, lanes: int, parameters: Rows, table: Numbers, frame: Rows, tip: int) -> None:
+    """A threshold may be infinite where the tip just opens, which throws a secant off.
+
+    `_START` is the bracket's lower end. `_EXCESS` and `_TRIED` are how far ΔK is above the threshold at its two ends.
+    """
+    onset, width = f.tip_row(tip, f.ONSET), _LOG_WIDTH
+    for lane in range(lanes):
+        frame[onset, lane] = _opening_range(parameters, frame, tip, lane)
+        frame[_START, lane], frame[_EXCESS, lane], frame[_TRIED, lane] = _LEAST_LOG, -1.0, 1.0
+    for _ in range(_HALVINGS):
+        width /= 2
+        for lane in range(lanes):
+            above = parameters[_SCALE, lane] * table[MEAN_RANGE] * exp(frame[_START, lane] + width)
+            frame[_RANGE, lane] = frame[onset, lane] + above
+        _run_law(law, lanes, parameters, frame, tip, _RANGE)
+        for lane in range(lanes):
+            delta_k, threshold = frame[f.DELTA_K, lane], frame[f.THRESHOLD, lane]
+            # Beyond the opening range, only a load that closes the tip can shut it. The onset then lies lower.
+            excess = (delta_k - threshold) / (delta_k + threshold + 1e-300) if frame[f.K_MAX, lane] > 0 else 1.0
+            frame[_TRIED, lane] = excess if excess > 0 else frame[_TRIED, lane]
+            frame[_EXCESS, lane] = frame[_EXCESS, lane] if excess > 0 else excess
+            frame[_START, lane] += 0.0 if excess > 0 else width
+    for lane in range(lanes):
+        root = frame[_START, lane] + width * frame[_EXCESS, lane] / (frame[_EXCESS, lane] - frame[_TRIED, lane])
+        frame[onset, lane] += parameters[_SCALE, lane] * table[MEAN_RANGE] * exp(root)
 
 
 @inline
@@ -145,7 +185,10 @@ def process(lanes: int, parameters: Rows, table: Numbers, frame: Rows, children:
     for lane in range(lanes):
         frame[_FIRST_ONSET, lane], frame[_BREAKING, lane], frame[_HELD_PEAK, lane] = math.inf, GREATEST_SCORE, math.inf
     for tip in range(tips):
-        _find_onset(law, lanes, parameters, table, frame, tip)
+        if table[ONSET_ROUNDS] == BRACKETED:
+            _bracket_onset(law, lanes, parameters, table, frame, tip)
+        else:
+            _find_onset(law, lanes, parameters, table, frame, tip)
         for lane in range(lanes):
             frame[_FIRST_ONSET, lane] = smaller(frame[_FIRST_ONSET, lane], frame[f.tip_row(tip, f.ONSET), lane])
     if table[PEAKS] != NO_PEAKS:
