@@ -24,6 +24,8 @@ from beachmark.errors import (
     Unavailable,
     WaitTimeout,
 )
+from beachmark.frames import DoubtfulResult, to_pandas
+from beachmark.progress import ProgressBar
 from beachmark.schemas.datasets import Dataset, ReadOptions
 from beachmark.schemas.jobs import Job, JobSummary
 from beachmark.schemas.kinds import parse_request
@@ -59,6 +61,7 @@ __all__ = [
     "DesignResult",
     "DistributionFitRequest",
     "DistributionFitResult",
+    "DoubtfulResult",
     "FleetRequest",
     "FleetResult",
     "GrowthFitRequest",
@@ -78,6 +81,7 @@ __all__ = [
     "LoadAnalysisRequest",
     "LoadAnalysisResult",
     "NotFound",
+    "ProgressBar",
     "ReadOptions",
     "ReliabilityRequest",
     "ReliabilityResult",
@@ -97,6 +101,7 @@ __all__ = [
     "WaitTimeout",
     "__version__",
     "parse_request",
+    "to_pandas",
 ]
 
 if not TYPE_CHECKING:

@@ -16,6 +16,7 @@ from pydantic import BaseModel
 from beachmark._local_files import PathText
 from beachmark._transport import Call
 from beachmark.errors import BeachmarkError, JobCancelled, JobFailed, WaitTimeout
+from beachmark.schemas.arrays import without_arrays
 from beachmark.schemas.jobs import Job, JobBatch, JobSummary, Status
 from beachmark.schemas.kinds import parse_result
 from beachmark.schemas.request import Request, Result
@@ -29,19 +30,21 @@ _PROGRESS_POLL_SECONDS = 0.25
 
 def plain(node: Any) -> Any:
     """A request as JSON data, with only what was set, so that the service applies its own defaults."""
+    return _plain(without_arrays(node))
+
+
+def _plain(node: Any) -> Any:
     if node is None or isinstance(node, str | int | float):
         return node
     if isinstance(node, BaseModel):
         return {name: plain(value) for name, value in node if name in node.model_fields_set or _is_tag(node, name)}
     if isinstance(node, Mapping):
-        return {name: plain(value) for name, value in node.items()}
+        return {name: _plain(value) for name, value in node.items()}
     if isinstance(node, list | tuple | range):
-        return [plain(value) for value in node]
+        return [_plain(value) for value in node]
     if isinstance(node, date):
         return node.isoformat()
-    if isinstance(node, os.PathLike):
-        return PathText(os.fspath(node))
-    return plain(node.tolist()) if hasattr(node, "tolist") else node
+    return PathText(os.fspath(node)) if isinstance(node, os.PathLike) else node
 
 
 def _is_tag(model: BaseModel, name: str) -> bool:

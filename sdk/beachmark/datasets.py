@@ -14,11 +14,12 @@ from beachmark._calls import plain
 from beachmark._local_files import LocalFile, local_files
 from beachmark._transport import Call
 from beachmark.errors import ApiError, BeachmarkError
+from beachmark.frames import Frame, as_upload
 from beachmark.schemas.datasets import Dataset, DatasetPage, ReadOptions
 from beachmark.schemas.request import Request
 
-Source = str | os.PathLike[str] | bytes
-"""A file's path, or its content."""
+Source = str | os.PathLike[str] | bytes | Frame
+"""A file's path, its content, or a data frame."""
 _READING_SECONDS = 600
 
 
@@ -27,6 +28,8 @@ class ReadingWarning(UserWarning):
 
 
 def _upload(source: Source, options: ReadOptions | None, filename: str | None) -> Call:
+    if not isinstance(source, str | os.PathLike | bytes):
+        source, options = as_upload(source, options)
     if not isinstance(source, bytes):
         filename = Path(source).name if filename is None else filename
         try:

@@ -10,7 +10,6 @@ import pytest
 import yaml
 
 from beachmark import ReliabilityResult
-from beachmark_service.cli.summaries import print_result
 from beachmark_service.request_files import RequestFileError, parse_request_text, read_request
 from beachmark_worker import settings
 from tests.service.cluster import ROOT, expected, is_gone, seeded
@@ -51,14 +50,14 @@ def test_a_probability_is_shown_with_all_that_qualifies_it(capsys):
     figures = {"units": seeded()["units"], "cycles": 1e6, "p_f": 1.2344e-3, "beta": 3.0272, "evaluations": 5000}
     estimate = figures | {"method": "subset", "cov": 0.05, "ci95": (1.1e-3, 1.4e-3), "converged": True}
     sensitivity = [{"variable": "growth.threshold", "alpha": -0.6, "importance": 0.36}]
-    print_result(ReliabilityResult(**estimate, sensitivity=sensitivity, warnings=[{"code": "odd", "message": "Look."}]))
+    print(ReliabilityResult(**estimate, sensitivity=sensitivity, warnings=[{"code": "odd", "message": "Look."}]))
     text = re.sub(" +", " ", capsys.readouterr().out)
     for line in ("p_F 1.234e-03 within 1,000,000 cycles", "95% interval 1.100e-03 to 1.400e-03", "beta 3.027"):
         assert line in text
     assert "growth.threshold -0.600 36.0%" in text
     assert "Warning [odd]: Look." in text
 
-    print_result(ReliabilityResult(**estimate | {"converged": False, "p_f_is_upper_bound": True}))
+    print(ReliabilityResult(**estimate | {"converged": False, "p_f_is_upper_bound": True}))
     text = re.sub(" +", " ", capsys.readouterr().out)
     assert all(words in text for words in ("p_F < 1.234e-03", "beta > 3.027", "NOT CONVERGED"))
 

@@ -17,6 +17,8 @@ from pydantic import (
 )
 from pydantic_core import InitErrorDetails, PydanticCustomError
 
+from beachmark.schemas.arrays import without_arrays
+
 
 def _whole(value: Any) -> Any:
     """JSON does not tell 100000 from 1e5."""
@@ -58,6 +60,7 @@ class Spec(BaseModel):
     @model_validator(mode="wrap")
     @classmethod
     def _validate(cls, data: Any, handler: ModelWrapValidatorHandler[Self]) -> Self:
+        data = without_arrays(data)
         unknown = [key for key in data if key not in cls.model_fields] if isinstance(data, dict) else []
         if not unknown:
             spec = handler(data)

@@ -1,6 +1,6 @@
 """What every request and every result has, whatever its kind."""
 
-from typing import Annotated, ClassVar, Generic, TypeVar, cast
+from typing import Annotated, Any, ClassVar, Generic, TypeVar, cast
 
 from pydantic import Field, StringConstraints
 
@@ -24,6 +24,26 @@ class Result(Record):
     seed: int | None = None
     """With the version, it reproduces the result. Null where nothing is drawn at random."""
     warnings: list[ResultWarning] = Field(default_factory=list)
+
+    # The modules that present a result import this one, and most programs never need them.
+    def __str__(self) -> str:
+        from beachmark._display import as_text
+
+        return as_text(self)
+
+    def __repr__(self) -> str:
+        return str(self)
+
+    def _repr_html_(self) -> str:
+        from beachmark._display import as_html
+
+        return as_html(self)
+
+    def to_pandas(self, table: str | None = None) -> Any:
+        """The kind's main table as a data frame, or the one at a dotted path such as `sensitivity`."""
+        from beachmark.frames import frame_of
+
+        return frame_of(self, table)
 
 
 ResultT_co = TypeVar("ResultT_co", bound=Result, covariant=True)

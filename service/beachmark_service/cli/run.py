@@ -13,7 +13,6 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeElapsedCo
 from beachmark import BeachmarkError, Client, Job, JobSummary
 from beachmark_service.cli.connection import Url, service
 from beachmark_service.cli.datasets import with_uploads
-from beachmark_service.cli.summaries import print_result
 from beachmark_service.request_files import read_request
 
 commands = typer.Typer()
@@ -82,7 +81,7 @@ def show_outcome(client: Client, job: Job[Any], as_json: bool, artifacts: Path |
     if as_json:
         print(json.dumps(result.model_dump(mode="json"), indent=2))
     else:
-        print_result(result)
+        print(result)
     if artifacts:
         save_artifacts(client, job, artifacts)
     elif job.artifacts:
