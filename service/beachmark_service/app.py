@@ -17,13 +17,13 @@ from beachmark_service.access import allowed_origins
 from beachmark_service.backend import Backend
 from beachmark_service.metrics import HttpMetrics
 from beachmark_service.middleware import Envelope
-from beachmark_service.routes import datasets, examples, fleets, health, jobs, materials, reports, submission
+from beachmark_service.routes import console, datasets, examples, fleets, health, jobs, materials, reports, submission
 from beachmark_worker.settings import Settings
 
 log = logging.getLogger("beachmark.api")
 _TENANT_ROUTERS = (submission.router, jobs.router, reports.router, fleets.router, datasets.router)
 """Each of their routes takes `Tenant`."""
-_OPEN_ROUTERS = (examples.router, materials.router, health.router)
+_OPEN_ROUTERS = (examples.router, materials.router, health.router, console.router)
 
 
 def create_app(settings: Settings, needs_worker: bool = False) -> FastAPI:

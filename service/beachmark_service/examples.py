@@ -33,8 +33,7 @@ def named_files(node: object) -> list[str]:
 
 
 @cache
-def example_requests() -> dict[str, Example]:
-    """Those that name no local file."""
+def all_examples() -> dict[str, Example]:
     requests = {path: read_request(path) for path in example_files().values() if path.suffix == ".yaml"}
     return {
         path.stem: Example(
@@ -43,7 +42,12 @@ def example_requests() -> dict[str, Example]:
             kind=request["kind"],
             request=request,
             text=path.read_text(encoding="utf-8"),
+            files=list(dict.fromkeys(named_files(request))),
         )
         for path, request in requests.items()
-        if not named_files(request)
     }
+
+
+def example_requests() -> dict[str, Example]:
+    """Those that can be sent as they are."""
+    return {name: example for name, example in all_examples().items() if not example.files}

@@ -100,6 +100,9 @@ class Example(Record):
     request: dict[str, Any]
     text: str
     """The same request as a YAML file, with its comments."""
+    files: list[str] = Field(default_factory=list)
+    """Data files that it names as `file`. Fetch each from `/v1/examples/{name}/files/{file}`, upload it, and give its
+    id as `dataset` instead."""
 
 
 class ExampleList(Record):
