@@ -15,20 +15,20 @@ _CELL = "text-align:left;padding:.15em 1em .15em 0"
 
 
 def as_text(result: Result) -> str:
-    data = result.model_dump(mode="json")
     paragraphs = [
-        "\n".join([_title(result), *alerts(data)]),
-        *("\n".join(_lines(block)) for block in blocks(data)),
+        "\n".join([_title(result), *alerts(result.model_dump())]),
+        *("\n".join(_lines(block)) for block in blocks(result)),
         *(textwrap.fill(_warning(warning), _WIDTH, subsequent_indent="  ") for warning in result.warnings),
     ]
     return "\n\n".join(paragraphs)
 
 
 def as_html(result: Result) -> str:
-    data = result.model_dump(mode="json")
-    doubts = [f"<b>{escape(alert)}</b>" for alert in alerts(data)] + [escape(_warning(w)) for w in result.warnings]
+    doubts = [f"<b>{escape(alert)}</b>" for alert in alerts(result.model_dump())] + [
+        escape(_warning(w)) for w in result.warnings
+    ]
     box = f'<div role="alert" style="{_ALERT}">{"<br>".join(doubts)}</div>' if doubts else ""
-    return f"<div><b>{escape(_title(result))}</b>{box}{''.join(map(_html_table, blocks(data)))}</div>"
+    return f"<div><b>{escape(_title(result))}</b>{box}{''.join(map(_html_table, blocks(result)))}</div>"
 
 
 def _title(result: Result) -> str:

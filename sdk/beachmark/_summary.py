@@ -1,13 +1,18 @@
 """What is shown of a result, for a terminal and a notebook alike. The result itself has every figure."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
+from pydantic_core import to_jsonable_python
+
 from beachmark.frames import Row, main_table, omissions, tables
 from beachmark.schemas.base import join
+from beachmark.schemas.kinds.sweep import SweepResult
+from beachmark.schemas.request import Result
 
 _MOST_ROWS = 20
+_MOST_POINTS = 500
 _MOST_COLUMNS = 9
 _DEEPEST = 2
 _BAR = 30
@@ -19,7 +24,7 @@ _IN_HEADLINE = (
     *("evaluations", "failure_modes", "sensitivity"),
 )
 _FIRST_COLUMNS = {
-    "fleet": ("rank", "id", "p_f", "ci95", "next_inspection.cycles", "next_inspection.date", "warnings"),
+    "fleet": ("id", "rank", "p_f", "ci95", "inspect_in_cycles", "by"),
     "growth_fit": ("law", "weight", "bic", "life_factor", "residual_std"),
     "distribution_fit": ("family", "weight", "aic", "distribution", "a50", "a90", "a90_95"),
     "inspection_plan": ("cycles", "technique", "p_f", "hazard_rate", "p_find"),
@@ -36,9 +41,18 @@ class Block:
     note: str = ""
 
 
-def blocks(data: Row) -> list[Block]:
+def blocks(result: Result) -> list[Block]:
+    data = result.model_dump(mode="json")
+    if not isinstance(result, SweepResult):
+        return _blocks(data)
+    rows = to_jsonable_python(result.rows())
+    units = [Block("", [["units", cell(data["units"])]])] if result.units else []
+    return [_table("", rows, rows[0], most=_MOST_POINTS), *units]
+
+
+def _blocks(data: Row) -> list[Block]:
     fields = {name: value for name, value in data.items() if name not in _COMMON}
-    found = []
+    found: list[Block] = []
     if "p_f" in fields and "cycles" in fields:
         found += _headline(data)
         fields = {name: value for name, value in fields.items() if name not in _IN_HEADLINE and value is not None}
@@ -122,7 +136,7 @@ def _fields(fields: Row, path: str, main: str | None) -> Iterator[Block]:
             elif not path:
                 pairs.append([name, cell(value)])
         elif "kind" in value and "version" in value:
-            below += [Block(place, block.rows, block.headings) for block in blocks(value)[:1]]
+            below += [Block(place, block.rows, block.headings) for block in _blocks(value)[:1]]
         elif place.count(".") < _DEEPEST and place != "loads":
             below += _fields(value, place, main)
         else:
@@ -137,30 +151,28 @@ def _suits_a_table(records: list[Any]) -> bool:
     return 2 * len(_row(records[0])) > len(_marked(records[0]))
 
 
-def _table(title: str, records: list[Row], first: tuple[str, ...] = (), note: str = "") -> Block:
-    rows = [_row(record) for record in records[:_MOST_ROWS]]
+def _table(title: str, records: list[Row], first: Iterable[str] = (), note: str = "", most: int = _MOST_ROWS) -> Block:
+    rows = [_row(record) for record in records[:most]]
     names = list(dict.fromkeys(name for row in rows for name in row))
     flags = [name for name in ("converged", "warnings", "error") if name in names]
-    chosen = [name for name in first or names if name in names and name not in flags][:_MOST_COLUMNS] + flags
-    if len(records) > _MOST_ROWS:
-        note = f"The first {_MOST_ROWS} of {len(records):,} rows. {note}".strip()
-    return Block(title, [[row.get(name, "-") for name in chosen] for row in rows if chosen], chosen, note)
+    chosen = [name for name in first or names[:_MOST_COLUMNS] if name in names and name not in flags] + flags
+    if not first and (hidden := [name for name in names if name not in chosen]):
+        note = f"Not shown: {', '.join(hidden)}. {note}"
+    if len(records) > most:
+        note = f"The first {most} of {len(records):,} rows. {note}"
+    return Block(title, [[row.get(name, "-") for name in chosen] for row in rows if chosen], chosen, note.strip())
 
 
 def _row(record: Row) -> dict[str, str]:
     """The text of each cell that fits in one."""
-    if isinstance(record.get("inputs"), dict) and isinstance(record.get("outputs"), dict):
-        outputs = _marked(record["outputs"])
-        inputs = {f"{name} (input)" if name in outputs else name: value for name, value in record["inputs"].items()}
-        record = inputs | record["outputs"] | {name: record.get(name) for name in ("warnings", "error")}
     cells = {}
     for name, value in _marked(record).items():
-        if name == "warnings":
-            cells[name] = ", ".join(each["code"] if isinstance(each, dict) else each for each in value)
+        if name == "warnings" and isinstance(value, list):
+            cells[name] = " ".join(each["code"] if isinstance(each, dict) else each for each in value)
         elif name == "error" and isinstance(value, dict):
             cells[name] = value.get("message", "")
-        elif name == "next_inspection":
-            cells |= {join(name, key): cell(item) for key, item in _marked(value).items()}
+        elif name == "next_inspection" and isinstance(value, dict):
+            cells |= {"inspect_in_cycles": cell(value["remaining_cycles"]), "by": cell(value["date"])}
         elif not isinstance(value, dict | list) or _is_brief(value):
             cells[name] = cell(value)
     return cells

@@ -53,6 +53,8 @@ def to_pandas(records: Iterable[BaseModel]) -> Any:
 def frame_of(result: Result, name: str | None) -> Any:
     data = result.model_dump()
     found = dict(tables(data))
+    if rows := getattr(type(result), "rows", None):
+        found["points"] = rows(result)
     name = name or main_table(result.kind, found)
     if name not in found:
         wanted = f"no table '{name}'" if name else "no main table"

@@ -28,7 +28,7 @@ KINDS = {
     "reliability": ("hydraulic-cylinder", lambda r: f"{r.p_f:.3e}", "ci95.upper"),
     "sif_surrogate": ("sif-surrogate", lambda r: f"{r.leave_one_out.rms_error:.4g}", "predicted"),
     "sn_fit": ("sn-fit", lambda r: f"{r.endurance_limit:.4g}", "runout"),
-    "sweep": (None, lambda r: f"{r.points[1].outputs['cycles_to_failure']:,.0f}", "inputs.load.range"),
+    "sweep": (None, lambda r: f"{r.points[1].outputs['cycles_to_failure']:,.0f}", "load.range"),
     "system": ("rotor-zones", lambda r: f"{r.p_f:.3e}", "share"),
 }
 SWEEP = {
@@ -85,13 +85,19 @@ def test_a_bound_is_not_shown_as_an_estimate_and_text_stays_text():
 
 
 def test_a_doubtful_point_is_told_though_its_row_is_not_shown():
-    points = [{"inputs": {"x": x}, "outputs": {"p_f": 0.1, "converged": x not in (1, 29)}} for x in range(30)]
-    axes = [{"name": "x", "path": "x", "values": list(range(30))}]
-    fields = {"request_kind": "reliability", "units": None, "combine": "grid", "outputs": ["p_f"], "failed": 0}
+    points = [{"inputs": {"x": x}, "outputs": {"p_f": 0.1, "converged": x not in (1, 509)}} for x in range(510)]
+    axes = [{"name": "x", "path": "x", "values": list(range(510))}]
+    fields = {
+        "request_kind": "reliability",
+        "units": None,
+        "combine": "grid",
+        "outputs": ["p_f", "converged"],
+        "failed": 0,
+    }
     text = str(SweepResult(**fields, axes=axes, points=points))
-    assert "NOT CONVERGED in part: points.1.outputs, points.29.outputs." in text
-    assert re.search(r"^  1 +0.1 +NOT CONVERGED$", text, re.MULTILINE)
-    assert "The first 20 of 30 rows." in text
+    assert "NOT CONVERGED in part: points.1.outputs, points.509.outputs." in text
+    assert re.search(r"^1 +0.1 +NOT CONVERGED$", text, re.MULTILINE)
+    assert "The first 500 of 510 rows." in text
 
 
 def test_a_frame_holds_the_figures_and_says_when_it_is_cut_short():
