@@ -18,7 +18,7 @@ from tests.planning.exponential_growth import (
     plan,
     technique,
 )
-from tests.support import CASES, case, codes, refusals, run
+from tests.support import CASES, case, changed, codes, refusals, run
 
 TIMES = [4e4, 6e4, 8e4]
 
@@ -252,3 +252,15 @@ def test_a_request_that_cannot_work_is_refused(changes, field):
 def test_a_unit_that_nothing_defines_is_refused():
     with pytest.raises(InputError, match=r"schedule\.0\.at\.unit.*cycles_per_year"):
         run(plan([{"value": 2, "unit": "years"}]))
+
+
+@pytest.mark.parametrize("kind", ["reliability", "inspection_plan"])
+def test_a_time_in_hours_is_refused_where_past_hours_had_other_cycles(kind):
+    past = {"type": "constant", "range": 100, "ratio": 0, "cycles_per_hour": 10}
+    changes = {"cycles": None, "duration": {"value": 5000, "unit": "hours"}, "load.cycles_per_hour": 10}
+    changes["usage"] = [{"until": 1e4, "load": past}]
+    request = plan([], changes) if kind == "inspection_plan" else case("constant-rate", changes)
+    assert run(request).cycles == 5e4
+    with pytest.raises(InputError, match="Give this time in cycles") as caught:
+        run(changed(request, {"usage.0.load.cycles_per_hour": 2}))
+    assert caught.value.field == "duration.unit"

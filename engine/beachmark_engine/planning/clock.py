@@ -1,6 +1,7 @@
 """Times that a request gives in other units than cycles."""
 
-from collections.abc import Iterable, Sequence
+import math
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from beachmark.schemas.base import Fault
@@ -22,13 +23,32 @@ def load_units(part: RandomPart, context: Context) -> dict[str, float]:
     return cycles_per(part, LimitState(as_new, 1.0, replace(context, warnings=[])).typical_model)
 
 
+def changing_units(part: RandomPart, own: Mapping[str, float], context: Context) -> dict[str, str]:
+    """Those of the load's `own` units that a stretch of `usage` defines otherwise, with why they cannot tell a time."""
+    changing = {}
+    for index, stretch in enumerate(part.usage):
+        try:
+            earlier = load_units(part.model_copy(update={"load": stretch.load}), context)
+        except InputError as error:
+            field = f"usage.{index}.{error.field}" if error.field.startswith("load") else error.field
+            raise InputError(field, error.message) from None
+        for unit in own.keys() & earlier.keys():
+            if not math.isclose(own[unit], earlier[unit], rel_tol=1e-6):
+                sizes = f"{earlier[unit]:g} cycles under usage.{index}, and {own[unit]:g} under load"
+                changing[unit] = f"One of the {unit} has {sizes}. Give this time in cycles."
+    return changing
+
+
 def refuse(faults: Iterable[Fault]) -> None:
     for field, message in faults:
         raise InputError(field, message)
 
 
 class Clock:
-    def __init__(self, request: Scheduled, of_load: dict[str, float]) -> None:
+    def __init__(
+        self, request: Scheduled, of_load: dict[str, float], changing: Mapping[str, str] | None = None
+    ) -> None:
+        self.changing = changing or {}
         self.cycles_per = of_load | ({"years": request.cycles_per_year} if request.cycles_per_year else {})
         life = request.cycles or request.duration
         assert life is not None
@@ -41,7 +61,15 @@ class Clock:
         return self.cycles_per.get(name, 1.0)
 
     def cycles(self, time: Time, field: str) -> float:
-        return time if isinstance(time, float) else time.value * self.unit(time.unit, f"{field}.unit")
+        if isinstance(time, float):
+            return time
+        if time.unit in self.changing:
+            raise InputError(f"{field}.unit", self.changing[time.unit])
+        return time.value * self.unit(time.unit, f"{field}.unit")
+
+    def times(self, cycles: float) -> dict[str, float]:
+        """Since new, in each unit that has kept its size."""
+        return {unit: cycles / size for unit, size in self.cycles_per.items() if unit not in self.changing}
 
     def schedule(self, planned: Sequence[Planned], techniques: Sequence[Technique], start: float) -> Schedule:
         times = [self.cycles(one.at, f"schedule.{index}.at") for index, one in enumerate(planned)]

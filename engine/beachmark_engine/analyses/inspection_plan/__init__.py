@@ -11,7 +11,7 @@ from beachmark_engine.analyses.inspection_plan.report import Outcome, excess_of,
 from beachmark_engine.context import Context
 from beachmark_engine.errors import InputError
 from beachmark_engine.planning.assessment import Assessment, Targets
-from beachmark_engine.planning.clock import Clock, Schedule, load_units, refuse
+from beachmark_engine.planning.clock import Clock, Schedule, changing_units, load_units, refuse
 from beachmark_engine.planning.cracks import Setting
 from beachmark_engine.planning.ledger import Prices, Rules
 from beachmark_engine.planning.sampler import sampler_for
@@ -31,7 +31,8 @@ def analyse(request: InspectionPlanRequest, context: Context) -> InspectionPlanR
 
 class _Planner:
     def __init__(self, request: InspectionPlanRequest, generator: np.random.Generator, context: Context) -> None:
-        self.request, self.context, self.clock = request, context, Clock(request, load_units(request, context))
+        self.request, self.context, units = request, context, load_units(request, context)
+        self.clock = Clock(request, units, changing_units(request, units, context))
         start, end, method = request.start_cycles, self.clock.end, request.method
         refuse(request.faults_within(end))
         self.given = self.clock.schedule(request.schedule or [], request.techniques, start)

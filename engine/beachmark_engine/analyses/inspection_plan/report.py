@@ -95,7 +95,7 @@ def _inspections(request: InspectionPlanRequest, assessment: Assessment, clock: 
     return [
         InspectionOutcome(
             cycles=cycles,
-            time={unit: cycles / size for unit, size in clock.cycles_per.items()},
+            time=clock.times(cycles),
             technique=request.techniques[technique].name,
             p_f=p_f[index, -1].probability(),
             hazard_rate=rates[index, PARTS].figure(),

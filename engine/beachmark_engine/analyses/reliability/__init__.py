@@ -1,7 +1,5 @@
 """Kind `reliability`."""
 
-from dataclasses import replace
-
 import numpy as np
 from scipy import special
 
@@ -17,7 +15,7 @@ from beachmark_engine.fracture.frame import MODE_NAMES, PROPAGATION, RUNNING
 from beachmark_engine.parts import limit_state as columns
 from beachmark_engine.parts.checks import warn_of_first_cycle, warn_of_unit_slips, warn_of_unused, warn_of_validity
 from beachmark_engine.parts.durations import cycles_per
-from beachmark_engine.parts.limit_state import LimitState
+from beachmark_engine.planning.clock import changing_units, load_units
 from beachmark_engine.probability.estimate import Estimate
 
 
@@ -67,9 +65,9 @@ def _service_life(request: ReliabilityRequest, context: Context) -> float:
     if request.duration is None:
         assert request.cycles is not None
         return request.cycles
-    as_new = request.model_copy(update={"inspections": [], "usage": [], "correlations": []})
-    known = cycles_per(request, LimitState(as_new, 1.0, replace(context, warnings=[])).typical_model)
-    unit = request.duration.unit
+    known, unit = load_units(request, context), request.duration.unit
+    if why := changing_units(request, known, context).get(unit):
+        raise InputError("duration.unit", why)
     if unit not in known:
         advice = "Give cycles." if unit == "blocks" else f"Give load.cycles_per_{unit[:-1]}."
         raise InputError("duration.unit", f"This load does not say how many cycles its {unit} have. {advice}")
