@@ -32,7 +32,7 @@ class Service:
             values = replace(
                 values, latent={**values.latent, **{path: fresh[:, [at]] for at, path in enumerate(peaks)}}
             )
-        self.values = values
+        self.values, self._started = values, self.now
         self.model: Model = build_model(self._part, values, self._tolerance)
         self._stretches = [
             (stretch.until, self._under(stretch.load, f"usage.{index}.load"))
@@ -70,7 +70,8 @@ class Service:
 
     def observe_findings(self) -> None:
         for index, finding in enumerate(self._part.inspections):
-            failed = self.advance(finding.at).failed
+            # A flaw that has met no cycle yet has not shown that it survives one.
+            failed = finding.at > self._started and self.advance(finding.at).failed
             self.log_likelihood += np.where(failed, -np.inf, log_likelihood(finding, self.sizes))
             name = f"inspections.{index}"
             if isinstance(finding, Repaired):

@@ -56,6 +56,8 @@ def _advice(error: Mapping[str, Any], steps: list[str | int], value: object) -> 
         return "This field is required: it says which variant the object is. Add it."
     if code in ("float_type", "int_type") and isinstance(value, str):
         return f"{value[:40]!r} is text. Write a number, without quotes and with a point for decimals, such as 1.5."
+    if code == "model_attributes_type" and isinstance(value, int | float) and steps[-1:] in (["range"], ["peak"]):
+        return 'This takes a distribution, such as {"dist": "lognormal", "mean": 100, "std": 10}, and not one number.'
     if isinstance(value, float) and not math.isfinite(value):
         return f"{value} is not a number that can be used. Give a finite one."
     return message

@@ -129,3 +129,26 @@ def test_findings_that_no_part_would_show_are_refused():
 )
 def test_a_crack_cannot_be_found_where_no_part_has_one(finding):
     assert "crack.probability" in refusals(request([finding], **{"crack.probability": 0}))["inspections.0.outcome"]
+
+
+@pytest.mark.parametrize("kind", ["reliability", "inspection_plan", "fleet"])
+@pytest.mark.parametrize("outcomes", [["no_detection"], ["replaced", "no_detection"]])
+def test_an_inspection_before_a_flaws_first_cycle_leaves_the_risk_of_that_cycle(kind, outcomes):
+    """The flaw is 2 mm plus an exponential millimetre. Those that the POD misses have a scale of 0.8 mm."""
+    at = 100.0 * (len(outcomes) - 1)
+    part = case("constant-rate", {"kind": kind, "failure.critical_size": 5, "cycles": None})
+    findings = [{"at": at, "outcome": one} | ({"pod": POD} if one == "no_detection" else {}) for one in outcomes]
+    single = {"inspections": findings, "cycles": at + 1}
+    rest = {
+        "reliability": single,
+        "inspection_plan": single
+        | {"techniques": [{"name": "eye", "pod": POD}], "on_find": {"action": "retire"}, "schedule": []},
+        "fleet": {
+            "assets": {"columns": {"id": ["a"], "age": [at]}},
+            "findings": {"columns": {"asset": ["a"] * len(outcomes), "at": [at] * len(outcomes), "outcome": outcomes}},
+            "techniques": {"eye": {"pod": POD}},
+            "horizon": {"value": 1, "unit": "cycles"},
+        },
+    }
+    result = run(part | rest[kind])
+    assert (result.ranking[0] if kind == "fleet" else result).p_f == pytest.approx(math.exp(-3 / 0.8), rel=0.15)

@@ -46,6 +46,12 @@ class Asset:
         return not self.age and not self.events
 
     @property
+    def is_untried(self) -> bool:
+        """Its flaw has met no cycle yet: it is new, or was repaired or replaced just now."""
+        renewals = (event.at for event in self.events if event.outcome in ("repaired", "replaced"))
+        return self.age <= max(renewals, default=0.0)
+
+    @property
     def has_find(self) -> bool:
         return self.has_failed or any(event.outcome in ("detected", "measured") for event in self.events)
 

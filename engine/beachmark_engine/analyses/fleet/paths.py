@@ -53,7 +53,7 @@ class Paths:
         self._initiates = model.part.initiation is not None
 
     def fates(self, asset: Asset, findings: Sequence[Finding]) -> Fates:
-        alive = slice(0 if asset.is_new else int(np.searchsorted(self._lives, asset.age, "right")), None)
+        alive = slice(0 if asset.is_untried else int(np.searchsorted(self._lives, asset.age, "right")), None)
         logs, bend = self._likelihood[alive].copy(), None
         for finding in () if self._renewed else findings:
             if finding.outcome == "survived":

@@ -74,7 +74,7 @@ def _hazard(result: InspectionPlanResult, request: InspectionPlanRequest, per: s
 
 
 def _tables(result: InspectionPlanResult, per: str) -> Iterator[Table]:
-    units = list(result.cycles_per)
+    units = list(result.schedule[0].time if result.schedule else result.cycles_per)
     yield table(
         "Schedule",
         [
