@@ -120,7 +120,7 @@ def _is_brief(value: list[Any] | Row) -> bool:
     return len(cells) <= 6 and (not nested or (are_intervals and all(map(_is_brief, nested))))
 
 
-def _fields(fields: Row, path: str, main: str | None) -> Iterator[Block]:
+def _fields(fields: Row, path: str, main: str | None, depth: int = 0) -> Iterator[Block]:
     # At the top, null is an answer: a crack that arrests has no cycles to failure.
     shown = _marked(fields) if path else {name: value for name, value in fields.items() if value not in ([], {})}
     pairs, below = [], []
@@ -137,8 +137,8 @@ def _fields(fields: Row, path: str, main: str | None) -> Iterator[Block]:
                 pairs.append([name, cell(value)])
         elif "kind" in value and "version" in value:
             below += [Block(place, block.rows, block.headings) for block in _blocks(value)[:1]]
-        elif place.count(".") < _DEEPEST and place != "loads":
-            below += _fields(value, place, main)
+        elif depth < _DEEPEST and place != "loads":
+            below += _fields(value, place, main, depth + 1)
         else:
             pairs.append([name, f"(holds {', '.join(_marked(value))})"])
     yield from [Block(path, pairs), *below]

@@ -28,6 +28,7 @@ export async function follow(id) {
       await pause(0.1);
     } catch (problem) {
       if (!isNewest()) return;
+      $("waiting").textContent = "";
       say($("job-fault"), problem.message, problem.mayPass ? " Trying again…" : "");
       if (!problem.mayPass) return;
       await pause(2);
@@ -69,17 +70,17 @@ function compare() {
 async function showEnding(job, isNewest) {
   if (job.error?.errors.length && compare()) editor.showProblem(job.error);
   if (job.status === "cancelled") return;
+  const result = () => new Blob([JSON.stringify(job.result, null, 2)], { type: "application/json" });
+  const artifact = async (name) => (await call(jobPath(job.id, "artifacts", name))).blob();
+  $("downloads").replaceChildren(
+    ...(job.result ? [download("Save the result", `result-${job.id}.json`, result)] : []),
+    ...job.artifacts.map(({ name }) => download(`Save ${name}`, name, () => artifact(name))),
+  );
   $("waiting").textContent = "Drawing the report…";
   const report = await (await call(jobPath(job.id, "report"))).blob();
   if (!isNewest()) return;
   $("waiting").textContent = "";
-  const result = () => new Blob([JSON.stringify(job.result, null, 2)], { type: "application/json" });
-  const artifact = async (name) => (await call(jobPath(job.id, "artifacts", name))).blob();
-  $("downloads").replaceChildren(
-    download("Save the report", `report-${job.id}.html`, () => report),
-    ...(job.result ? [download("Save the result", `result-${job.id}.json`, result)] : []),
-    ...job.artifacts.map(({ name }) => download(`Save ${name}`, name, () => artifact(name))),
-  );
+  $("downloads").prepend(download("Save the report", `report-${job.id}.html`, () => report));
   $("report").replaceChildren(frame(report));
 }
 
