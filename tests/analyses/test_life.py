@@ -117,3 +117,13 @@ def test_a_bad_request_names_its_field(changes, field, advice):
 def test_residual_stress_under_a_law_without_ratio_is_warned_of():
     assert warned(run(life(geometry__residual_stress=100))) == {("ratio_ignored", "growth.law")}
     assert not codes(run(life(geometry__residual_stress=100, growth__law="walker", growth__gamma=0.5)))
+
+
+def test_a_load_that_a_master_curve_ignores_is_warned_of():
+    growth = {"law": "master_curve", "table": {"columns": {"cycles": [0, 1e5], "size": [1, 11]}}}
+    part = case("constant-rate", {"kind": "life", "cycles": None, "crack.size": 2, "growth": growth})
+    assert "load_ignored" not in codes(run(part))
+    assert "load_ignored" in codes(run(changed(part, {"load.scale": 2})))
+    assets = {"columns": {"id": ["a"], "age": [0], "severity": [2]}}
+    fleet = part | {"kind": "fleet", "assets": assets, "horizon": {"value": 1e5, "unit": "cycles"}}
+    assert "load_ignored" in codes(run(fleet))

@@ -9,6 +9,7 @@ from beachmark.schemas.growth.coalescence import stages
 from beachmark.schemas.growth.paris import Paris, TwoStageParis
 from beachmark.schemas.growth.tabulated import MasterCurve
 from beachmark.schemas.part import CrackedPart
+from beachmark.schemas.quantities import random_paths
 from beachmark_engine.arrays import Array
 from beachmark_engine.context import Context
 from beachmark_engine.fracture import frame as f
@@ -39,10 +40,17 @@ def warn_of_unused(part: CrackedPart, values: Values) -> None:
     for path in values.by_path:
         if path in given and path not in values.study.read:
             values.study.context.warn("unused_input", "Nothing in this analysis uses this input.", path)
+    if isinstance(part.growth, MasterCurve) and part.failure.fracture == "none" and _load_varies(part):
+        message = "A master curve grows alike under any load, and no fracture is assessed. Vary growth.factor."
+        values.study.context.warn("load_ignored", message, "load")
     ignore_ratio = (isinstance(law, Paris | TwoStageParis | MasterCurve) for law in stages(part.growth).values())
     if getattr(part.geometry, "residual_stress", None) and any(ignore_ratio):
         message = "This growth law does not depend on R, so the residual stress does not change its rate."
         values.study.context.warn("ratio_ignored", f"{message} Use 'walker' or 'nasgro' for that.", "growth.law")
+
+
+def _load_varies(part: CrackedPart) -> bool:
+    return part.load.scale != 1 or any(path.startswith("load.") for path in random_paths(part))
 
 
 def _differs(node: object, name: str) -> bool:

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from beachmark.schemas.base import join, walk
+from beachmark.schemas.growth.tabulated import MasterCurve
 from beachmark.schemas.kinds.fleet import FleetRequest
 from beachmark.schemas.quantities import scalars
 from beachmark_engine.analyses.fleet.assets import Asset, Event, bad_row
@@ -79,6 +80,9 @@ def read_register(request: FleetRequest, context: Context) -> tuple[list[Asset],
         raise InputError("assets", "The table has no rows.")
     if request.horizon.unit != "cycles" and "cycles_per_day" not in table and "in_service" not in table:
         raise InputError("horizon.unit", "This needs the assets' `cycles_per_day`. Add the column, or use cycles.")
+    if "severity" in table and isinstance(request.growth, MasterCurve):
+        message = "Severity does not change the growth along a master curve. For that, add a column growth.factor."
+        context.warn("load_ignored", message, "assets")
     findings: dict[str, list[_Row]] = defaultdict(list)
     if request.findings is not None:
         needed = [("asset",), ("at", "date"), ("outcome",)]
