@@ -22,7 +22,12 @@ _APPROXIMATION_ERROR = 0.2
 def pilot(problem: Problem, generator: np.random.Generator, given: Posterior | None) -> Estimate:
     draw = given.draw if given else plain_draws(problem, generator, sloped=True)
     count = min(1000 if problem.cost > 20 else 3000, problem.largest_batch)
-    return importance.explore(problem, generator) or one_run(problem, generator, first_level(draw, count, generator))
+    rough = importance.explore(problem, generator) or one_run(problem, generator, first_level(draw, count, generator))
+    if rough.is_upper_bound or (given and rough.probability < 1e-10):
+        wide = importance.search_widely(problem, generator, given.evidence if given else 1.0)
+        if wide and (rough.is_upper_bound or wide.probability > rough.probability):
+            return wide
+    return rough
 
 
 def adaptive_importance(

@@ -90,8 +90,11 @@ class Tally:
     def add(self, cloud: Cloud, groups: int) -> None:
         """`groups` counts those that left no sample too."""
         # Squares of weights as small as 1e-200 would underflow.
-        self._unit = self._unit or float(cloud.weights[cloud.fails | self._as_ratio].max(initial=0.0))
-        weights = cloud.weights / (self._unit or 1.0)
+        counted = cloud.weights * (cloud.fails | self._as_ratio)
+        if (unit := float(counted.max(initial=0.0))) > self._unit:
+            rescaled = np.array([1.0, self._unit / unit, self._unit / unit])
+            self._products, self._unit = self._products * np.outer(rescaled, rescaled), unit
+        weights = counted / (self._unit or 1.0)
         failing = np.bincount(cloud.groups, weights * cloud.fails, groups)
         sums = np.stack([np.ones(groups), failing, np.bincount(cloud.groups, weights * self._as_ratio, groups)])
         self._products += sums @ sums.T

@@ -8,9 +8,9 @@ import numpy as np
 from scipy import special
 
 from beachmark_engine.probability.cloud import Cloud, Tally
-from beachmark_engine.probability.estimate import DesignPoint, Estimate
+from beachmark_engine.probability.estimate import LEAST_PROBABILITY, DesignPoint, Estimate
 from beachmark_engine.probability.mixture import Component, mixture_draws, weighted, wide_mixture
-from beachmark_engine.probability.mixture_fit import fit_mixture
+from beachmark_engine.probability.mixture_fit import fit_bent_mixture
 from beachmark_engine.probability.monte_carlo import fill
 from beachmark_engine.probability.problem import Problem
 
@@ -32,6 +32,21 @@ def explore(problem: Problem, generator: np.random.Generator) -> Estimate | None
     return Estimate.from_tally(METHOD, tally, 0.0) if len(tally.failures) >= 10 else None
 
 
+def search_widely(problem: Problem, generator: np.random.Generator, evidence: float) -> Estimate | None:
+    """A second opinion on a bound or a tiny figure, since a margin may slope away from the likeliest failures."""
+    tally, draw = Tally(generator), mixture_draws(problem, generator, wide_mixture(problem))
+    most = min((6e5 if problem.has_likelihood else 1e5) / problem.cost, problem.remaining / 2)
+    while tally.groups < most and problem.remaining:
+        count = min(4 * pilot_size(problem), problem.largest_batch)
+        tally.add(draw(count), count)
+        if len(tally.failures) >= 30:
+            break
+    if tally.probability < LEAST_PROBABILITY * evidence or not tally.probability:
+        return None
+    found = Estimate.from_tally(METHOD, tally, 0.0)
+    return replace(found, probability=min(found.probability / evidence, 1.0))
+
+
 def guarded(problem: Problem, components: Sequence[Component]) -> list[Component]:
     """With a share of wider components, which bounds the weights where the fit is too narrow."""
     if len(problem.core) > 12 and not problem.has_likelihood:
@@ -41,6 +56,21 @@ def guarded(problem: Problem, components: Sequence[Component]) -> list[Component
     if len(problem.core) <= MOST_TO_EXPLORE and not problem.has_likelihood:
         guards = weighted(wide_mixture(problem), 0.1)
     return [*weighted(components, 0.88), *guards]
+
+
+def _outreach(problem: Problem, failures: Cloud, fitted: Component) -> list[Component]:
+    """Over all the failures and well beyond, since under a likelihood they trail off slowly and thinly."""
+    core, shares = failures.scores[:, problem.core], failures.shares
+    core = fitted.bend.straightened(core) if fitted.bend else core
+    offsets = core - shares @ core
+    variances, axes = np.linalg.eigh(offsets.T * shares @ offsets)
+    spreads = np.sqrt(np.maximum(variances, 1e-16))
+    return [
+        replace(
+            fitted, weight=weight, mean=shares @ core, axes=axes, spreads=spreads * (1 + reach / len(spreads) ** 0.5)
+        )
+        for weight, reach in ((0.3, 1.5), (0.2, 4.0))
+    ]
 
 
 def adaptive(
@@ -58,16 +88,19 @@ def adaptive(
     chained = pilot.method != METHOD
     worth = len(pilot.failures) / 4 if chained else pilot.failures.effective_size
     found, count, variance = [pilot.failures.scaled_to(worth)], pilot_size(problem), math.inf
-    for attempt in range(6):
+    least_rounds = 1 if not problem.has_likelihood else 6 if problem.cost < 20 else 3
+    for attempt in range(5 + least_rounds):
         pooled = Cloud.joined(found)
-        components = fit_mixture(problem, generator, pooled, float(pooled.weights.sum()))
-        draw, tally = mixture_draws(problem, generator, guarded(problem, components)), Tally(generator)
+        components = guarded(problem, fit_bent_mixture(problem, generator, pooled, float(pooled.weights.sum())))
+        if problem.has_likelihood and 0 < len(problem.core) <= 30:
+            components += _outreach(problem, pooled, components[0])
+        draw, tally = mixture_draws(problem, generator, components), Tally(generator)
         tally.add(draw(count), count)
         previous, variance = variance, count * tally.cov**2
         # A fit to few samples may look good only because it has not yet met what it leaves out.
         founded = pooled.weights.sum() >= (60 if problem.excursions or chained else 15)
         settled = variance < 3 * count * target_cov**2 or (attempt > 1 and variance > 0.7 * previous)
-        if (founded and settled) or problem.remaining < 2 * count:
+        if (founded and settled and attempt + 1 >= least_rounds) or problem.remaining < 2 * count:
             break
         if tally.probability:
             found.append(tally.failures.scaled_to(tally.failing_groups))

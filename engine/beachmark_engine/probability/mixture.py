@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from beachmark_engine.arrays import Array
+from beachmark_engine.probability.bends import Bend
 from beachmark_engine.probability.cloud import Cloud
 from beachmark_engine.probability.monte_carlo import Draw
 from beachmark_engine.probability.problem import LOG_LIKELIHOOD, Problem
@@ -31,6 +32,8 @@ class Component:
     axes: Array | None = None
     """As columns; by default the dimensions themselves."""
     excursion: Excursion | None = None
+    bend: Bend | None = None
+    """If there is one, the component is normal over the straightened scores."""
 
     def log_density(self, core: Array) -> Array:
         """Up to the constant that the standard normal has too."""
@@ -54,8 +57,9 @@ def projections(problem: Problem, scores: Array) -> list[Array]:
 def log_terms(components: Sequence[Component], core: Array, projected: Sequence[Array]) -> tuple[Array, list[Array]]:
     """Components × samples of weight times density; and for each component, each direction's share of that."""
     terms, timings = np.empty((len(components), len(core))), []
+    seen = {bend: bend.straightened(core) if bend else core for bend in {one.bend for one in components}}
     for index, component in enumerate(components):
-        terms[index], timing = np.log(component.weight) + component.log_density(core), np.empty(0)
+        terms[index], timing = np.log(component.weight) + component.log_density(seen[component.bend]), np.empty(0)
         if excursion := component.excursion:
             shift = np.log(excursion.chances)[:, None] + excursion.height * projected[excursion.family]
             total, timing = log_sum(shift)
@@ -83,7 +87,8 @@ def mixture_draws(
         for component, block in zip(components, np.split(scores, np.cumsum(counts)[:-1]), strict=True):
             standard, axes = block[:, problem.core], component.axes
             offsets = standard * component.spreads if axes is None else standard @ (axes * component.spreads @ axes.T)
-            block[:, problem.core] = component.mean + offsets
+            points = component.mean + offsets
+            block[:, problem.core] = component.bend.bent(points) if component.bend else points
             if excursion := component.excursion:
                 family = problem.excursions[excursion.family]
                 picked = generator.choice(len(excursion.chances), len(block), p=excursion.chances)

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from beachmark_engine.arrays import Array
+from beachmark_engine.probability.bends import fit_bend
 from beachmark_engine.probability.cloud import Cloud
 from beachmark_engine.probability.mixture import Component, Excursion, even_excursions, log_sum, log_terms, projections
 from beachmark_engine.probability.problem import Problem
@@ -27,6 +28,18 @@ def fit_mixture(problem: Problem, generator: np.random.Generator, cloud: Cloud, 
         size = fit.worth / (5 * len(problem.core) + 10) if problem.has_likelihood else len(cloud) / 6
         return fit.run(int(np.clip(size, 1, most)), generator)[0]
     return max((fit.run(size, generator) for size in (1, 2, 4)), key=lambda found: found[1])[0]
+
+
+def fit_bent_mixture(problem: Problem, generator: np.random.Generator, cloud: Cloud, worth: float) -> list[Component]:
+    """The same, along the sheet that a likelihood may have left."""
+    tempered = np.sqrt(cloud.weights)
+    core = cloud.scores[:, problem.core]
+    bend = fit_bend(core, tempered / tempered.sum(), worth) if problem.has_likelihood and core.size else None
+    if bend is None:
+        return fit_mixture(problem, generator, cloud, worth)
+    scores = cloud.scores.copy()
+    scores[:, problem.core] = bend.straightened(core)
+    return [replace(one, bend=bend) for one in fit_mixture(problem, generator, replace(cloud, scores=scores), worth)]
 
 
 class _Fit:

@@ -10,7 +10,7 @@ from beachmark_engine.probability.chains import Mover
 from beachmark_engine.probability.cloud import Cloud
 from beachmark_engine.probability.importance import guarded
 from beachmark_engine.probability.mixture import mixture_draws
-from beachmark_engine.probability.mixture_fit import fit_mixture
+from beachmark_engine.probability.mixture_fit import fit_bent_mixture
 from beachmark_engine.probability.monte_carlo import Draw, plain_draws
 from beachmark_engine.probability.problem import LOG_LIKELIHOOD, Problem
 
@@ -42,7 +42,7 @@ def posterior(problem: Problem, generator: np.random.Generator, target_cov: floa
     if cloud.effective_size < 0.2 * len(cloud):
         cloud, worth = _temper(problem, generator, cloud, count // 2), count / 8
         for _ in range(4):
-            components = guarded(problem, fit_mixture(problem, generator, cloud, worth))
+            components = guarded(problem, fit_bent_mixture(problem, generator, cloud, worth))
             draw = mixture_draws(problem, generator, components, sloped=True)
             drawn = draw(count)
             if drawn.effective_size > 0.3 * count or not drawn.weights.any():

@@ -83,7 +83,9 @@ def _warn_of_doubts(run: Run, estimate: Estimate) -> None:
         context.warn(code, message, "method")
     stopped = "at the deadline" if context.out_of_time() else f"after {run.problem.evaluations:,} evaluations"
     if estimate.is_upper_bound:
-        context.warn("no_failure_found", f"The search found no failure and stopped {stopped}. p_F is an upper bound.")
+        caveat = ", unless parts fail where the search was not led" if estimate.method == "subset" else ""
+        message = f"The search found no failure and stopped {stopped}. p_F is an upper bound{caveat}."
+        context.warn("no_failure_found", message)
     elif not estimate.converged and not estimate.doubts:
         finding = "The search for the design point did not settle."
         if isinstance(method, Sampling):
