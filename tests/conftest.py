@@ -3,6 +3,9 @@ from pathlib import Path
 
 import pytest
 
+# As in a worker, and before NumPy loads: a threaded BLAS sums in another order, and the tests compare to the last bit.
+os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
+
 pytest_plugins = ["tests.stack"]
 
 

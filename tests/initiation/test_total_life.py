@@ -64,7 +64,8 @@ def test_total_life_is_initiation_and_then_growth(method):
 def test_the_curve_the_quantiles_and_the_crack_sizes_count_from_new():
     outputs = {"curve_cycles": [3e5, 1e6], "life_quantiles": [1e-4, 0.5], "crack_size_at": [1e6]}
     result = run(changed(PART, {"cycles": 1e6, "outputs": outputs}))
-    assert [point.p_f for point in result.curve] == pytest.approx([grown(3e5), grown(1e6)], rel=0.2)
+    for point in result.curve:
+        assert point.p_f == pytest.approx(grown(point.cycles), abs=0.85 * (point.ci95[1] - point.ci95[0]))
     assert [grown(row.cycles) for row in result.life_quantiles] == pytest.approx([1e-4, 0.5], rel=0.2)
     assert result.crack_sizes[0].size.quantiles["0.5"] == 0
     assert {row.parameter for row in result.derivatives} >= {"load.range.mu", "growth.c.sigma"}

@@ -124,6 +124,8 @@ def compared(estimate: Estimate, other: Estimate) -> Estimate:
     return estimate.doubted("estimates_disagree", f"{message} Trust the check, or use method 'auto'.")
 
 
-def cross_checked(problem: Problem, generator: np.random.Generator, estimate: Estimate) -> Estimate:
+def cross_checked(
+    problem: Problem, generator: np.random.Generator, estimate: Estimate, given: Posterior | None = None
+) -> Estimate:
     """For methods that see only a part of the problem."""
-    return compared(estimate, auto(problem, generator, 0.05 if problem.cost < 20 else 0.1))
+    return compared(estimate, auto(problem, generator, 0.05 if problem.cost < 20 else 0.1, given))

@@ -8,6 +8,7 @@ from scipy import integrate, stats
 
 from beachmark_engine.errors import InputError
 from tests.support import case, codes, refusals, run
+from validation.paris_fleet import separate_request, through_last_reading
 
 FLAW, RATE = stats.norm(2, 0.3), stats.norm(5e-5, 6e-6)
 POD = {"type": "exponential", "mean": 4}
@@ -89,6 +90,27 @@ def test_findings_without_a_size_meet_quadrature(finding, likelihood, flaw_proba
     changes = {"crack.probability": flaw_probability, "method": {"seed": 1, "target_cov": 0.02}}
     result = run(request([finding | {"at": 9e4}], 7.5, **changes))
     assert_meets(result, by_quadrature(likelihood, 9e4, 7.5, flaw_probability))
+
+
+@pytest.mark.parametrize(
+    "history",
+    [
+        (2761133.0, [(778558.0, 4.57), (1508425.0, 4.73), (2453216.0, 5.64)]),
+        (3774004.0, [(1087728.0, None), (2424976.0, 6.54), (3705440.0, 7.53)]),
+    ],
+)
+def test_failures_along_a_thin_curved_sheet_are_all_counted(history):
+    """p_F is 6e-6 and 5e-8: only a steep law takes so slow a crack to failure."""
+    found = [run(separate_request(history), seed=seed).p_f for seed in range(3)]
+    assert np.mean(found) == pytest.approx(through_last_reading(history), rel=0.08)
+
+
+def test_late_failures_among_dormant_survivors_are_found():
+    """Cracks that grow at all mostly failed long ago. Kind `fleet` gives 1.36e-11 from samples of its own."""
+    missed = {"outcome": "no_detection", "pod": {"type": "lognormal", "mean": 2, "std": 1}}
+    findings = [missed | {"at": 6.3e6}, missed | {"at": 1.134e7}, {"at": 1.26e7, "outcome": "survived"}]
+    result = run(case("cylinder-constant", {"inspections": findings, "outputs.curve_decades": 0}))
+    assert result.p_f == pytest.approx(1.36e-11, rel=0.15)
 
 
 def test_a_repair_keeps_what_was_learnt_of_the_rate():

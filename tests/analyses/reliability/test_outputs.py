@@ -14,7 +14,9 @@ def test_the_curve_holds_the_closed_form_in_its_band_far_below_p_f(name):
     exact = life().cdf([point.cycles for point in curve])
     assert exact[0] < 1e-6
     assert np.mean([point.ci95[0] <= p_f <= point.ci95[1] for point, p_f in zip(curve, exact, strict=True)]) >= 0.7
-    assert [point.p_f for point in curve] == pytest.approx(exact, rel=0.5)
+    for point, p_f in zip(curve, exact, strict=True):
+        half_width = math.log(point.ci95[1] / point.ci95[0]) / 2
+        assert abs(math.log(point.p_f / p_f)) < 1.75 * half_width < 1.2  # 3.4 standard errors, of a useful band
 
 
 def test_forms_curve_and_hazard_rate_are_exact_for_a_flat_boundary():

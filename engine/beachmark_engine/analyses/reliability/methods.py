@@ -69,9 +69,11 @@ def _sample(run: Run, method: spec.Sampling) -> Estimate:
                     f"With {problem.dimension} random variables, at most {int(5e7 / problem.dimension)} fit in memory."
                 )
                 raise InputError("method.samples_per_level", message)
-            return subset.subset(
+            estimate = subset.subset(
                 problem, generator, target, method.samples_per_level, method.level_probability, run.draw
             )
+            if not run.given:
+                return estimate
         case spec.ImportanceSampling(proposal="adaptive"):
             return auto.adaptive_importance(problem, generator, target, run.given)
         case spec.ImportanceSampling():
@@ -83,7 +85,7 @@ def _sample(run: Run, method: spec.Sampling) -> Estimate:
             estimate = replace(lines.line_sampling(problem, generator, direction, guess, target), design_points=points)
         case _:
             return auto.auto(problem, generator, target, run.given)
-    return auto.cross_checked(problem, generator, estimate) if estimate.converged else estimate
+    return auto.cross_checked(problem, generator, estimate, run.given) if estimate.converged else estimate
 
 
 def _along(run: Run, path: str, point: DesignPoint) -> np.ndarray:
