@@ -79,3 +79,13 @@ def test_only_the_cycles_that_open_the_crack_past_its_threshold_grow_it(gamma, r
     assert result.cycles_to_failure == pytest.approx(
         integrate.quad(cycles_per_size, 0.001, 0.02, epsrel=1e-5)[0], rel=2e-3
     )
+
+
+@pytest.mark.parametrize(("sigma", "warned"), [(0.9, False), (1.5, True)])
+def test_damage_from_ranges_that_few_parts_meet_is_warned_of(sigma, warned):
+    """With m = 3 the share above the score z is Φ(3σ − z), and once in 100,000 cycles is z = 4.26: 6% and 59%."""
+    ranges = {"dist": "lognormal", "mu": 2, "sigma": sigma}
+    load = {"type": "process", "range": ranges, "ratio": 0, "correlation_length": 0}
+    method = {"name": "monte_carlo", "samples": 100}
+    request = case("far-tail", {"load": load, "cycles": 1e5, "method": method, "outputs.curve_decades": 0})
+    assert ("rare_ranges_dominate" in codes(run(request))) == warned

@@ -24,6 +24,8 @@ from beachmark_engine.values import Value, Values
 _GRID = np.linspace(k.LEAST_SCORE, k.GREATEST_SCORE, k.POINTS)
 _THESIS_BLOCK = 10_000
 _MOST_BLOCKS = 20_000
+_CYCLES_MET = (1e3, 1e8)
+"""Bounds on the cycles within which a range counts as met. The upper one serves where there is no service life."""
 
 
 @dataclass(frozen=True)
@@ -109,6 +111,8 @@ def _table(spec: ProcessLoad, plan: _Blocks, exponent: float, onset_rounds: floa
     if tilt > 8:
         message = "Its tail is so heavy that ranges far beyond any record do the damage. Truncate it with `upper`."
         raise InputError(values.path("range"), message)
+    if not plan.hold_one_range and spec.correlation_length < plan.length / 10:
+        _warn_of_rare_ranges(log_damage, values)
 
     def put(first: int, entries: Array) -> None:
         table[first : first + len(entries)] = entries
@@ -135,6 +139,18 @@ def _table(spec: ProcessLoad, plan: _Blocks, exponent: float, onset_rounds: floa
     table[k.TILT], table[k.WINDOW], table[k.PEAKS] = tilt, 3.6 if plan.count else 4.8, plan.peaks
     table[k.TOP_RANGE], table[k.MEAN_RANGE] = ranges[-1], max(marginal.moments[0], 1e-30)
     return table
+
+
+def _warn_of_rare_ranges(log_damage: Array, values: Values) -> None:
+    """The mean rate gives each part its share of every range, even of those that few parts ever meet."""
+    cycles = float(np.clip(values.study.horizon, *_CYCLES_MET))
+    share = float(special.softmax(log_damage - 0.5 * _GRID**2) @ (special.ndtr(-_GRID) < 1 / cycles))
+    if share > 0.2:
+        message = (
+            f"Ranges that come less than once in {cycles:.3g} cycles do {share:.0%} of the mean damage. Few parts meet"
+            " them, so most lives are longer than given. Truncate the tail with `upper`, or use a counted load."
+        )
+        values.study.context.warn("rare_ranges_dominate", message, values.path("range"))
 
 
 def _knots(marginal: Marginal, ranges: Array) -> tuple[Array, Array]:
