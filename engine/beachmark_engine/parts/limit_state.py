@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from beachmark.schemas.growth.scatter import ProcessScatter
+from beachmark.schemas.loads.stationary import ProcessLoad
 from beachmark.schemas.random_part import RandomPart
 from beachmark_engine.arrays import Array
 from beachmark_engine.context import Context
@@ -41,7 +43,19 @@ class LimitState:
     def has_history(self) -> bool:
         """Whether the order of the cycles matters. It is followed for the service life, and averaged beyond."""
         drawn = any(group.stop - group.start > 1 for group in self.population.latent.values())
-        return drawn or self.typical_model.loading.integrator is not None
+        return drawn or bool(self._correlation_lengths) or self.typical_model.loading.integrator is not None
+
+    @property
+    def _correlation_lengths(self) -> list[float]:
+        """Of the processes over cycles, which are drawn in blocks that span the horizon."""
+        specs = (self.part.load, *(stretch.load for stretch in self.part.usage), self.part.growth.scatter)
+        lengths = (spec.correlation_length for spec in specs if isinstance(spec, ProcessLoad | ProcessScatter))
+        return [length for length in lengths if length]
+
+    def blurs(self, life: float) -> bool:
+        """Whether so short a life fits into about one block, which then averages away scatter that it would show."""
+        matter = any(life / 1000 < length < self.horizon / 4 for length in self._correlation_lengths)
+        return matter and 0 < life < self.horizon / 30
 
     def service(self, scores: Array) -> Service:
         """These parts, just after the last finding."""

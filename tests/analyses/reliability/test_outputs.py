@@ -63,3 +63,25 @@ def test_crack_sizes_are_those_of_the_survivors():
     assert (start.size.mean, start.size.quantiles["0.5"]) == pytest.approx((3, 2 + math.log(2)), rel=0.01)
     assert end.failed == pytest.approx(math.exp(-3), rel=0.1)
     assert end.size.mean == pytest.approx(8 - 3 / math.expm1(3), rel=0.005)
+
+
+def under_a_process(cycles, length, **outputs):
+    ranges = {"dist": "lognormal", "mean": 80, "std": 8}
+    load = {"type": "process", "range": ranges, "ratio": 0, "correlation_length": length}
+    outputs = {"derivatives": "none"} | outputs
+    return request(0.5, {"load": load, "cycles": cycles, "growth.c": 6e-12, "outputs": outputs})
+
+
+def test_life_quantiles_far_within_the_service_life_keep_the_scatter_of_a_load_process():
+    """Lives are about 3e6 cycles, a thirtieth of the correlation length, so the load is nearly a constant one."""
+    result = run(under_a_process(1e12, 1e8, life_quantiles=[0.01], curve_decades=1))
+    assert result.life_quantiles[0].cycles == pytest.approx(life({"growth.c.std": 1e-18}).ppf(0.01), rel=0.03)
+    assert "coarse_blocks" in codes(result)
+
+
+def test_a_process_of_one_block_is_still_a_history():
+    result = run(
+        under_a_process(1, 10, life_quantiles=[0.5], curve_decades=0)
+        | {"method": {"name": "monte_carlo", "samples": 100}}
+    )
+    assert "history_averaged" in codes(result)

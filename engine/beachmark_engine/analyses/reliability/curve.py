@@ -26,6 +26,7 @@ def curve(run: Run, estimate: Estimate) -> list[CurvePoint]:
     if estimate.is_upper_bound or not run.problem.dimension:
         points = _without_samples(run, estimate)
     elif estimate.failures:
+        _warn_of_early_failures(run, estimate.failures)
         points = _by_sampling(run, estimate, estimate.failures)
     elif isinstance(run.request.method, SecondMoment | ThirdMoment):
         times = run.request.outputs.curve_cycles or np.linspace(0, run.horizon, 11)[1:].tolist()
@@ -35,6 +36,16 @@ def curve(run: Run, estimate: Estimate) -> list[CurvePoint]:
     else:
         points = _by_design_points(run, estimate)
     return _with_hazard([_scaled(point, run.flawed) for point in points])
+
+
+def _warn_of_early_failures(run: Run, failures: Cloud) -> None:
+    usual = float(quantiles(failures.outputs[:, LIFE], failures.weights, [0.5])[0])
+    if run.limit_state.blurs(usual):
+        message = (
+            f"Half of the failures come by {usual:.3g} cycles, where the random history's blocks are too long for the"
+            " curve. For its early part, ask again with a shorter service life."
+        )
+        run.context.warn("coarse_blocks", message, "outputs.curve_decades")
 
 
 def _without_samples(run: Run, estimate: Estimate) -> list[CurvePoint]:

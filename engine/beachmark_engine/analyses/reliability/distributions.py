@@ -34,7 +34,13 @@ def life_quantiles(run: Run) -> list[LifeQuantile]:
     probabilities = run.request.outputs.life_quantiles
     if not probabilities or not run.in_time_for("outputs.life_quantiles"):
         return []
-    found, longer = _lives(run, probabilities), run
+    found, longer, shorter, early = _lives(run, probabilities), run, run, probabilities
+    for _ in range(4):
+        early = [p for p in early if found[p][1] > run.now and shorter.limit_state.blurs(found[p][1])]
+        if not early or not run.in_time_for("outputs.life_quantiles"):
+            break
+        shorter = _until(run, max(2 * max(found[probability][1] for probability in early), 1.0))
+        found |= _lives(shorter, early)
     # A history is drawn only up to the horizon, so a longer life needs a longer one.
     has_history = run.limit_state.has_history
     for _ in range(6 if has_history else 0):
@@ -42,7 +48,7 @@ def life_quantiles(run: Run) -> list[LifeQuantile]:
         if not beyond or not run.in_time_for("outputs.life_quantiles"):
             break
         horizon = min(1.5 * max(found[probability][1] for probability in beyond), 8 * longer.horizon)
-        longer = start_run(run.request, horizon, run.generator, replace(run.context.stage(0.9, 0.9), warnings=[]))
+        longer = _until(run, horizon)
         found |= _lives(longer, beyond)
     if has_history and any(found[p][1] > longer.horizon for p in probabilities if p < run.flawed):
         message = f"Beyond {longer.horizon:.3g} cycles the random history goes on at its average."
@@ -53,6 +59,10 @@ def life_quantiles(run: Run) -> list[LifeQuantile]:
         remaining = None if life is None else life - run.now
         rows.append(LifeQuantile(probability=probability, cycles=life, ci95=(low, high), remaining_cycles=remaining))
     return rows
+
+
+def _until(run: Run, horizon: float) -> Run:
+    return start_run(run.request, horizon, run.generator, replace(run.context.stage(0.9, 0.9), warnings=[]))
 
 
 def _lives(run: Run, probabilities: list[float]) -> dict[float, list[float]]:
