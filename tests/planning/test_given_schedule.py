@@ -19,6 +19,7 @@ from tests.planning.exponential_growth import (
     technique,
 )
 from tests.support import CASES, case, changed, codes, refusals, run
+from validation import paris_fleet
 
 TIMES = [4e4, 6e4, 8e4]
 
@@ -264,3 +265,15 @@ def test_a_time_in_hours_is_refused_where_past_hours_had_other_cycles(kind):
     with pytest.raises(InputError, match="Give this time in cycles") as caught:
         run(changed(request, {"usage.0.load.cycles_per_hour": 2}))
     assert caught.value.field == "duration.unit"
+
+
+def test_failures_that_measurements_leave_on_a_thin_sheet_are_all_counted():
+    history = (3387217.0, [(1048389.0, None), (2237414.0, 7.53), (3060390.0, 7.15)])
+    uninspected = {
+        "schedule": [],
+        "techniques": [{"name": "eddy", "pod": paris_fleet.POD}],
+        "on_find": {"action": "retire"},
+    }
+    request = changed(paris_fleet.separate_request(history), {"kind": "inspection_plan", "outputs": None} | uninspected)
+    found = [run(request, seed=seed).p_f for seed in range(3)]
+    assert sum(found) / 3 == pytest.approx(paris_fleet.through_last_reading(history), rel=0.1)

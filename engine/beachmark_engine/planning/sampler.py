@@ -13,9 +13,9 @@ from beachmark_engine.errors import InputError
 from beachmark_engine.parts.limit_state import LIFE, SAMPLING_TOLERANCE, SEARCH_TOLERANCE
 from beachmark_engine.planning.cracks import GrownPaths, PartModel, Setting
 from beachmark_engine.probability.cloud import Cloud
-from beachmark_engine.probability.importance import guarded
+from beachmark_engine.probability.importance import guarded, least_rounds, outreach
 from beachmark_engine.probability.mixture import Component, mixture_draws, weighted
-from beachmark_engine.probability.mixture_fit import fit_mixture
+from beachmark_engine.probability.mixture_fit import fit_bent_mixture
 from beachmark_engine.probability.monte_carlo import Draw, plain_draws
 from beachmark_engine.probability.posterior import Impossible, Posterior, posterior
 from beachmark_engine.probability.problem import Problem
@@ -110,7 +110,8 @@ class Sampler:
     def _fitted(self, clouds: Sequence[Cloud]) -> list[Component]:
         """Each cloud's weights sum to the number of independent samples that it is worth."""
         pooled = Cloud.joined(clouds)
-        return weighted(fit_mixture(self._space, self.generator, pooled, float(pooled.weights.sum())), 1.0)
+        fitted = weighted(fit_bent_mixture(self._space, self.generator, pooled, float(pooled.weights.sum())), 1.0)
+        return weighted([*fitted, *outreach(self._space, pooled, fitted[0])], 1.0)
 
     def draw(self, count: int) -> tuple[Array, GrownPaths]:
         """With their scores."""
@@ -125,7 +126,7 @@ class Sampler:
         """
         found: dict[str, list[Cloud]] = {}
         previous = np.inf
-        for attempt in range(6):
+        for attempt in range(5 + least_rounds(self.problem)):
             self.context.progress(0.0)
             scores, paths = self.draw(count)
             parts, shortfall = aims(paths)
@@ -136,6 +137,7 @@ class Sampler:
                     found.setdefault(name, []).append(kept)
             # A fit to few samples may look good only because it has not yet met what it leaves out.
             founded = all(sum(cloud.weights.sum() for cloud in found[name]) >= 40 for name in parts if name in found)
+            founded &= attempt + 1 >= least_rounds(self.problem)
             if (founded and shortfall < 2) or not found:
                 return
             fitted = [component for name in parts if name in found for component in self._fitted(found[name])]

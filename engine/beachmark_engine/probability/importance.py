@@ -58,8 +58,10 @@ def guarded(problem: Problem, components: Sequence[Component]) -> list[Component
     return [*weighted(components, 0.88), *guards]
 
 
-def _outreach(problem: Problem, failures: Cloud, fitted: Component) -> list[Component]:
+def outreach(problem: Problem, failures: Cloud, fitted: Component) -> list[Component]:
     """Over all the failures and well beyond, since under a likelihood they trail off slowly and thinly."""
+    if not problem.has_likelihood or not 0 < len(problem.core) <= 30:
+        return []
     core, shares = failures.scores[:, problem.core], failures.shares
     core = fitted.bend.straightened(core) if fitted.bend else core
     offsets = core - shares @ core
@@ -71,6 +73,11 @@ def _outreach(problem: Problem, failures: Cloud, fitted: Component) -> list[Comp
         )
         for weight, reach in ((0.3, 1.5), (0.2, 4.0))
     ]
+
+
+def least_rounds(problem: Problem) -> int:
+    """Of fitting. Each takes a mixture only a little further along such a trail."""
+    return 1 if not problem.has_likelihood else 6 if problem.cost < 20 else 3
 
 
 def adaptive(
@@ -88,19 +95,17 @@ def adaptive(
     chained = pilot.method != METHOD
     worth = len(pilot.failures) / 4 if chained else pilot.failures.effective_size
     found, count, variance = [pilot.failures.scaled_to(worth)], pilot_size(problem), math.inf
-    least_rounds = 1 if not problem.has_likelihood else 6 if problem.cost < 20 else 3
-    for attempt in range(5 + least_rounds):
+    for attempt in range(5 + least_rounds(problem)):
         pooled = Cloud.joined(found)
         components = guarded(problem, fit_bent_mixture(problem, generator, pooled, float(pooled.weights.sum())))
-        if problem.has_likelihood and 0 < len(problem.core) <= 30:
-            components += _outreach(problem, pooled, components[0])
+        components += outreach(problem, pooled, components[0])
         draw, tally = mixture_draws(problem, generator, components), Tally(generator)
         tally.add(draw(count), count)
         previous, variance = variance, count * tally.cov**2
         # A fit to few samples may look good only because it has not yet met what it leaves out.
         founded = pooled.weights.sum() >= (60 if problem.excursions or chained else 15)
         settled = variance < 3 * count * target_cov**2 or (attempt > 1 and variance > 0.7 * previous)
-        if (founded and settled and attempt + 1 >= least_rounds) or problem.remaining < 2 * count:
+        if (founded and settled and attempt + 1 >= least_rounds(problem)) or problem.remaining < 2 * count:
             break
         if tally.probability:
             found.append(tally.failures.scaled_to(tally.failing_groups))
