@@ -26,6 +26,8 @@ class Study:
     """The cycles up to which a random history must be drawn."""
     waking_cycles: float | None = None
     """In which the typical flaw doubles just above the threshold. The first model sets it; blocks must resolve it."""
+    now: float = 0.0
+    """The cycles of the last finding. Blocks must resolve what follows it."""
     read: set[str] = field(default_factory=set)
     """The inputs that some builder asked for."""
     latent: dict[str, int] = field(default_factory=dict)

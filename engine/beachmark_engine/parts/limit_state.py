@@ -28,7 +28,9 @@ class LimitState:
         waking_cycles: float | None = None,
     ) -> None:
         self.part, self.horizon, self.context, self.tolerance = part, horizon, context, tolerance
-        self.population = Population(part, part.correlations, Study(part.units, context, horizon, waking_cycles))
+        self.now = part.inspections[-1].at if part.inspections else 0.0
+        study = Study(part.units, context, horizon, waking_cycles, self.now)
+        self.population = Population(part, part.correlations, study)
         built: list[Model] = []
 
         def first_use(values: Values) -> None:
@@ -56,6 +58,20 @@ class LimitState:
         """Whether so short a life fits into about one block, which then averages away scatter that it would show."""
         matter = any(life / 1000 < length < self.horizon / 4 for length in self._correlation_lengths)
         return matter and 0 < life < self.horizon / 30
+
+    def doubt_of_blocks(self, start: float, end: float) -> str | None:
+        """If a stretch late in life spans too few blocks of a process to show the scatter that it has there."""
+        model, ahead = self.typical_model, end - start
+        for spec, ends, remedy in (
+            (self.part.load, model.loading.schedule.ends, "Give a shorter load.block_length."),
+            (self.part.growth.scatter, model.law.schedule.ends, "Use kind 'reliability'."),
+        ):
+            if start and isinstance(spec, ProcessLoad | ProcessScatter) and spec.correlation_length:
+                block = float(np.diff(ends, prepend=0.0)[np.searchsorted(ends, start, "right")])
+                if block > 1 and ahead < 3 * block and ahead / 1000 < spec.correlation_length < 4 * block:
+                    finding = f"The {ahead:.3g} cycles ahead span under three blocks of the random history"
+                    return f"{finding}, which hides some of its scatter, so p_F may be far too low. {remedy}"
+        return None
 
     def service(self, scores: Array) -> Service:
         """These parts, just after the last finding."""

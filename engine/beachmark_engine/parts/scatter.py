@@ -18,6 +18,7 @@ from beachmark_engine.values import Values
 _SCHEDULED_LOG_FACTOR = f.SCHEDULED + 4
 _NODES = 128
 _KEPT_VARIANCE, _USUAL_MOST_TERMS = 0.98, 64
+_BLOCKS_AHEAD = 16
 _BLOCK_EDGES = np.concatenate(
     [[0.0], np.geomspace(1 / 200, 1 / 8, 12)[:-1], np.geomspace(1 / 8, 1, 33), np.geomspace(1, 100, 21)[1:]]
 )
@@ -69,7 +70,11 @@ def _schedule(spec: ProcessScatter, values: Values) -> Schedule:
     horizon = values.study.horizon
     if not math.isfinite(horizon):
         raise InputError(values.path("scatter"), "A process over cycles needs a service life. Give `cycles`.")
-    edges = max(horizon, 1.0) * _BLOCK_EDGES
+    edges, now = max(horizon, 1.0) * _BLOCK_EDGES, values.study.now
+    if horizon / 2 < now < horizon:
+        # The stretch after a late finding decides p_F, and would else lie within a block or two.
+        ahead = np.linspace(now, horizon, _BLOCKS_AHEAD + 1)
+        edges = np.sort(np.append(edges[(edges < now * (1 - 1e-6)) | (edges > horizon * (1 + 1e-6))], ahead))
     means, modes = values.once(
         ("process", horizon), lambda: averaged_lognormal(edges, spec.sigma, spec.correlation_length)
     )

@@ -174,3 +174,27 @@ def test_an_inspection_before_a_flaws_first_cycle_leaves_the_risk_of_that_cycle(
     }
     result = run(part | rest[kind])
     assert (result.ranking[0] if kind == "fleet" else result).p_f == pytest.approx(math.exp(-3 / 0.8), rel=0.15)
+
+
+def test_growth_after_a_late_repair_scatters_as_that_of_a_new_part():
+    """The first flaw lies dormant, so it tells nothing of the process, which is stationary."""
+    scatter = {"type": "process", "sigma": 0.6, "correlation_length": 5e4}
+    changes = {"growth.c": 5e-5, "growth.threshold": 20, "growth.scatter": scatter, "cycles": 5e4, "crack.size": 2}
+    changes["outputs"] = {"curve_decades": 0, "derivatives": "none"}
+    late = {"crack.size": 0.001, "cycles": 1e7 + 5e4}
+    new = run(request([], **changes))
+    repaired = run(request([{"at": 1e7, "outcome": "repaired", "size": 2}], **changes | late))
+    assert repaired.p_f == pytest.approx(new.p_f, rel=0.25)
+    assert "coarse_blocks" not in codes(repaired)
+
+
+@pytest.mark.parametrize("kind", ["reliability", "fleet"])
+def test_a_short_stretch_within_one_block_of_a_load_process_is_warned_of(kind):
+    ranges = {"dist": "lognormal", "mean": 100, "std": 10}
+    load = {"type": "process", "range": ranges, "ratio": 0, "correlation_length": 100, "block_length": 5e4}
+    part = case("constant-rate", {"kind": kind, "load": load, "cycles": None, "method": {"target_cov": 0.2}})
+    rest = {
+        "reliability": {"inspections": [{"at": 1e5, "outcome": "survived"}], "cycles": 1.1e5},
+        "fleet": {"assets": {"columns": {"id": ["a"], "age": [1e5]}}, "horizon": {"value": 1e4, "unit": "cycles"}},
+    }
+    assert "coarse_blocks" in codes(run(part | rest[kind]))

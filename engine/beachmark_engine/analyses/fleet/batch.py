@@ -155,7 +155,7 @@ class Batch:
         weighing = Weighing(samples, paths.fates(asset, findings), asset, findings, model)
         outlook = weighing.outlook(method or "pilot")
         if method and outlook:
-            outlook = replace(outlook, doubts=outlook.doubts | self._models.doubts(model))
+            outlook = replace(outlook, doubts=outlook.doubts | self._models.doubts(model, asset))
             earlier = self.outlooks.get(asset.row)
             outlook = self.outlooks[asset.row] = earlier.pooled(outlook) if earlier else outlook
             if outlook.settled(self._limit, self._target):

@@ -52,7 +52,7 @@ class Individual:
         model, target = self._models.of_asset(asset, horizon), self._models.request.method.target_cov
         problem, findings = self._problem(model, asset), model.part.inspections
         prior, flawless = flaw_odds(model, findings)
-        doubts, given, evidence = self._models.doubts(model), None, 1.0
+        doubts, given, evidence = self._models.doubts(model, asset), None, 1.0
         if not prior:
             estimate = Estimate("exact", 0.0, True, 0.0)
         elif not problem.dimension:

@@ -120,11 +120,14 @@ class Models:
         part = _overridden(self.request.part(), {**asset.overrides, "inspections": asset.findings(self.request)})
         return AssetModel(part, horizon, self._context, self.request.shared).under(asset.severity)
 
-    def doubts(self, model: AssetModel) -> dict[str, str]:
+    def doubts(self, model: AssetModel, asset: Asset) -> dict[str, str]:
         """By code, those that the request's own model does not raise."""
         known = {(doubt.code, doubt.field) for doubt in self.plain.doubts}
         own = (doubt for doubt in model.doubts if (doubt.code, doubt.field) not in known)
-        return {doubt.code: f"{doubt.field}: {doubt.message}" for doubt in own}
+        blocks = model.doubt_of_blocks(asset.age, asset.end)
+        return {doubt.code: f"{doubt.field}: {doubt.message}" for doubt in own} | (
+            {"coarse_blocks": blocks} if blocks else {}
+        )
 
 
 def flaw_odds(model: AssetModel, findings: list[Finding]) -> tuple[float, float]:

@@ -25,6 +25,8 @@ def analyse(request: ReliabilityRequest, context: Context) -> ReliabilityResult:
     warn_of_unused(request, run.limit_state.typical_values)
     warn_of_unit_slips(run.limit_state.typical_model, run.limit_state.typical_values)
     distributions.warn_of_surprise(run)
+    if doubt := run.limit_state.doubt_of_blocks(run.now, run.horizon):
+        context.warn("coarse_blocks", doubt, "inspections")
 
     estimate = estimate_by_method(run)
     evaluations = run.problem.evaluations
