@@ -69,8 +69,8 @@ def event(margin, dimension):
     return ot.ThresholdEvent(ot.CompositeRandomVector(function, inputs), ot.Less(), 0.0)
 
 
-def subset(failure, samples):
-    algorithm = ot.SubsetSampling(failure)
+def subset(failure, samples, level_probability):
+    algorithm = ot.SubsetSampling(failure, 2.0, level_probability)
     algorithm.setBlockSize(samples)
     algorithm.setMaximumOuterSampling(1)
     algorithm.run()
@@ -89,7 +89,7 @@ def form_then_sampling(failure, samples):
     return algorithm.getResult().getProbabilityEstimate()
 
 
-def main(method, correlation_length, samples, runs):
+def main(method, correlation_length, samples, runs, *settings):
     ot.Log.Show(ot.Log.NONE)
     ot.TBB.Disable()
     length = float(correlation_length)
@@ -97,7 +97,9 @@ def main(method, correlation_length, samples, runs):
     found, start = [], time.process_time()
     for seed in range(int(runs)):
         ot.RandomGenerator.SetSeed(seed)
-        found.append({"subset": subset, "form": form_then_sampling}[method](failure, int(samples)))
+        found.append(
+            {"subset": subset, "form": form_then_sampling}[method](failure, int(samples), *map(float, settings))
+        )
     print(json.dumps({"version": ot.__version__, "seconds": (time.process_time() - start) / int(runs), "p_f": found}))
 
 

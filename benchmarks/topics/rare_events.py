@@ -1,7 +1,8 @@
 """CPU time for p_F to a cov of 5%, against OpenTURNS.
 
 Each side runs several seeds. Its time is scaled by the square of its measured scatter over 5%, ours never downwards.
-With 16 seeds a ratio is unsure by about 50%. Neither side works out a curve; ours includes the sensitivities.
+Subset simulation gets the better of the level probabilities 0.1 and 0.5.
+With a dozen seeds a ratio is unsure by about 50%. Neither side works out a curve; ours includes the sensitivities.
 """
 
 import statistics
@@ -20,10 +21,8 @@ def _at_target(seconds: float, estimates: Sequence[float], reference: float, lea
     mean = statistics.mean(estimates)
     scatter = statistics.stdev(estimates) / mean
     scaled = seconds * max(scatter / 0.05, least) ** 2
-    return (
-        scaled,
-        f"{scaled:.2g} s ({seconds:.2g} s a run, scatter {scatter:.1%}, {mean / reference:.2f} of the reference)",
-    )
+    runs = f"{seconds:.2g} s a run, scatter {scatter:.1%}, {mean / reference:.2f} of the reference"
+    return scaled, f"{float(f'{scaled:.2g}'):g} s ({runs})"
 
 
 def _ours(name: str, runs: int) -> tuple[float, str]:
@@ -38,8 +37,11 @@ def _ours(name: str, runs: int) -> tuple[float, str]:
 
 def _against(name: str, ours: tuple[float, str], method: str, samples: int, runs: int, target: float) -> Figure:
     case = reference_case(name)
-    peer = run_peer(*_PEER, method, case["request"]["load"].get("correlation_length", 0), samples, runs)
-    seconds, text = _at_target(peer["seconds"], peer["p_f"], case["expected"]["p_f"])
+    length, tried = case["request"]["load"].get("correlation_length", 0), []
+    for settings in ([0.1], [0.5]) if method == "subset" else ([],):
+        peer = run_peer(*_PEER, method, length, samples, runs, *settings)
+        tried.append(_at_target(peer["seconds"], peer["p_f"], case["expected"]["p_f"]))
+    seconds, text = min(tried)
     label = "subset simulation" if method == "subset" else "FORM, then importance sampling"
     ratio = seconds / ours[0]
     return Figure(
@@ -49,7 +51,7 @@ def _against(name: str, ours: tuple[float, str], method: str, samples: int, runs
 
 def measure() -> Iterator[Figure]:
     for name in ("cylinder-z1e5", "cylinder-z1e6", "cylinder-z1e7"):
-        yield _against(name, _ours(name, 16), "subset", 1000, 16, 20)
+        yield _against(name, _ours(name, 16), "subset", 500, 12, 20)
     ours = _ours("far-tail", 100)
-    yield _against("far-tail", ours, "subset", 20_000, 40, 20)
+    yield _against("far-tail", ours, "subset", 10_000, 40, 20)
     yield _against("far-tail", ours, "form", 3000, 100, 1)
