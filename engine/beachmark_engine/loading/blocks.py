@@ -28,11 +28,13 @@ def longest_block(correlation_length: float, waking_cycles: float) -> float:
     return max(waking_cycles / 2, 1e-4 * correlation_length, 1.0)
 
 
-def block_count(horizon: float, correlation_length: float, waking_cycles: float) -> int:
-    to_wake = horizon / longest_block(correlation_length, waking_cycles)
+def block_count(horizon: float, correlation_length: float, waking_cycles: float, ahead: float) -> int:
+    """`ahead` is the stretch after the last finding, which decides p_F."""
+    to_show_ahead = ahead / 8 if 0 < ahead < 1000 * correlation_length else math.inf
+    wanted = horizon / min(longest_block(correlation_length, waking_cycles), to_show_ahead)
     # In few steps, so that a small change of an input seldom changes the blocks.
-    to_wake = min(2 ** math.ceil(math.log2(max(to_wake, 1))), _MOST_BY_DEFAULT)
-    return max(_count_for_variance(horizon / correlation_length), int(to_wake))
+    wanted = min(2 ** math.ceil(math.log2(max(wanted, 1))), _MOST_BY_DEFAULT)
+    return max(_count_for_variance(horizon / correlation_length), int(wanted))
 
 
 def _count_for_variance(lengths: float) -> int:

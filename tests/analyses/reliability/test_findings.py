@@ -188,6 +188,21 @@ def test_growth_after_a_late_repair_scatters_as_that_of_a_new_part():
     assert "coarse_blocks" not in codes(repaired)
 
 
+def test_a_load_process_after_a_late_repair_scatters_as_on_a_new_part():
+    ranges = {"dist": "lognormal", "mean": 100, "std": 30}
+    changes = {
+        "load": {"type": "process", "range": ranges, "ratio": 0, "correlation_length": 2e4},
+        "growth": {"law": "paris", "c": 1e-12, "m": 3, "threshold": 20},
+        "outputs": {"curve_decades": 0, "derivatives": "none"},
+    }
+    new = run(request([], **changes | {"crack.size": 2, "cycles": 2e4}))
+    late = {"crack.size": 1e-4, "cycles": 1e6 + 2e4}
+    repaired = run(request([{"at": 1e6, "outcome": "repaired", "size": 2}], **changes | late))
+    assert 1e-4 < new.p_f < 0.1
+    assert repaired.p_f == pytest.approx(new.p_f, rel=0.25)
+    assert "coarse_blocks" not in codes(repaired)
+
+
 @pytest.mark.parametrize("kind", ["reliability", "fleet"])
 def test_a_short_stretch_within_one_block_of_a_load_process_is_warned_of(kind):
     ranges = {"dist": "lognormal", "mean": 100, "std": 10}

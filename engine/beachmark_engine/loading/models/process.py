@@ -61,8 +61,8 @@ def _plan_blocks(spec: ProcessLoad, values: Values, needs_peaks: bool) -> _Block
     memory, horizon, midpoint = spec.correlation_length, values.study.horizon, spec.discretization == "midpoint"
     if memory == 0 and not midpoint:
         return _Blocks(0, math.inf, False, k.RANDOM_PEAKS if needs_peaks else k.NO_PEAKS)
-    waking = values.study.waking_cycles or math.inf
-    chosen = _THESIS_BLOCK if midpoint else max(horizon / blocks.block_count(horizon, memory, waking), 1.0)
+    waking, ahead = values.study.waking_cycles or math.inf, horizon - values.study.now
+    chosen = _THESIS_BLOCK if midpoint else max(horizon / blocks.block_count(horizon, memory, waking, ahead), 1.0)
     length = spec.block_length or chosen
     if not midpoint and length > 2 * (longest := blocks.longest_block(memory, waking)):
         message = (
