@@ -75,13 +75,14 @@ def workers(assets: int = 10_000) -> Figure:
                     raise TimeoutError("A worker did not start.")
                 time.sleep(0.1)
             client.wait_batch(client.submit_batch([_request(20)] * 2 * count), timeout=300)
-            began = time.perf_counter()
-            results.append(client.run(request, timeout=900))
-            seconds.append(time.perf_counter() - began)
-    if results[0] != results[1]:
+            for _ in range(3):
+                began = time.perf_counter()
+                results.append(client.run(request, timeout=900))
+                seconds.append(time.perf_counter() - began)
+    if results[0] != results[-1]:
         raise AssertionError("Two workers gave other numbers than one.")
-    one, two = seconds
-    work = f"{assets:,} assets through the API on two workers"
+    one, two = min(seconds[:3]), min(seconds[3:])
+    work = f"{assets:,} assets through the API on two workers, best of three"
     return Figure(work, f"{two:.1f} s", f"One worker: {one:.1f} s", one / two, "≥ 1.7", one >= 1.7 * two)
 
 

@@ -51,7 +51,7 @@ def _against(name: str, ours: tuple[float, str], method: str, samples: int, runs
 
 def measure() -> Iterator[Figure]:
     for name in ("cylinder-z1e5", "cylinder-z1e6", "cylinder-z1e7"):
-        yield _against(name, _ours(name, 16), "subset", 500, 12, 20)
+        yield _against(name, _ours(name, 16), "subset", 1000, 12, 20)
     ours = _ours("far-tail", 100)
     yield _against("far-tail", ours, "subset", 10_000, 40, 20)
     yield _against("far-tail", ours, "form", 3000, 100, 1)

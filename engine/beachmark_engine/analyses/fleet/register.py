@@ -47,6 +47,11 @@ class _Row:
         return "" if cell is None else str(cell).strip()
 
     def value(self, column: str, least: float = -math.inf, *, above: bool = False) -> float | None:
+        if column not in self.cells:
+            return None
+        # Most cells are plain numbers, and the tables are read on one worker alone.
+        if type(cell := self.cells[column][self.number - 1]) is float and least < cell < math.inf:
+            return cell
         if not (text := self.text(column)):
             return None
         try:
