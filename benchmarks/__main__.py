@@ -13,8 +13,8 @@ _HEAD = f"""# Benchmarks
 
 `make bench` writes this page; `make bench TOPICS=name` renews one topic of `benchmarks/topics/`, whose module says how
 it measures. Each peer runs in the same run, in an environment of its own. Times are from a virtual machine
-with {os.cpu_count()} cores, on which they vary up to twofold between runs. Ratios carry over better, but those of wall times still
-vary by tens of percent.
+with {os.cpu_count()} cores, on which they vary up to twofold between runs. Ratios carry over better, but those of
+wall times still vary by tens of percent.
 
 | Work | Ours | Against | Ratio | Target |
 |---|---|---|---|---|
