@@ -1,4 +1,5 @@
 import math
+import re
 
 import numpy as np
 import pytest
@@ -174,3 +175,13 @@ def test_a_bad_row_of_a_zone_s_curve_is_named():
     flaws = {"table": {"columns": {"size": [1, 2], "exceedance": [1, 2]}}, "per_area": 1}
     with pytest.raises(InputError, match=r"zones\.0\.flaws\.table.*'exceedance', row 2"):
         run(system([{"name": "weld", "area": 1, "flaws": flaws, "crack": {}}]))
+
+
+def test_a_zone_whose_flaws_fail_at_once_is_named():
+    large = {"name": "bore", "crack": {"size": lognormal((math.log(5), 0.5))}}
+    zones = [large, {"name": "web", "crack": {"size": lognormal(FLAW)}}]
+    [warning] = run(system(zones, {"method.target_cov": 0.02}, rate=1e-6)).warnings
+    assert (warning.code, warning.field) == ("failed_at_start", "zones.0.crack.size")
+    at_once, by_end = special.ndtr(-(math.log(CRITICAL / 5) - np.array([0, 1e-6 * LIFE])) / 0.5)
+    assert float(re.search(r"(\d+)% of p_F", warning.message)[1]) == pytest.approx(100 * at_once / by_end, abs=5)
+    assert "failed_at_start" not in codes(run(system(zones, rate=2e-5)))

@@ -100,8 +100,12 @@ def warn_of_validity(limits: Iterable[str], outside: int, share: float, context:
         context.warn("outside_validity", message, "geometry")
 
 
+def first_cycle_doubts(share: float) -> dict[str, str]:
+    """By code. `share` is the part of p_F that belongs to flaws which fail at once."""
+    message = f"{share:.0%} of p_F belongs to flaws that fail in their first cycle, and so not by fatigue."
+    return {"failed_at_start": message} if share > 0.05 else {}
+
+
 def warn_of_first_cycle(share: float, context: Context) -> None:
-    """`share` is the part of p_F that belongs to flaws which fail at once."""
-    if share > 0.05:
-        message = f"{share:.0%} of p_F belongs to flaws that fail in their first cycle, and so not by fatigue."
-        context.warn("failed_at_start", message, "crack.size")
+    for code, message in first_cycle_doubts(share).items():
+        context.warn(code, message, "crack.size")

@@ -5,6 +5,7 @@ import pytest
 
 from beachmark_engine.analyses.fleet import batch
 from tests.analyses.fleet.helpers import assess, is_near, scores, table
+from tests.planning.exponential_growth import part
 from tests.support import CASES, case, changed, codes, run
 from validation.lognormal_fleet import MEDIAN, LognormalFleet
 from validation.paris_fleet import (
@@ -185,3 +186,12 @@ def test_findings_that_the_model_can_hardly_explain_are_flagged():
     result, assets = assess(fleet_request([(2e6, [(1e6, 3.0), (1.9e6, None)]), (2e6, [(1e6, 6.0), (1.9e6, 2.0)])]))
     assert (assets["0"].warnings, assets["1"].warnings) == ([], ["findings_unlikely"])
     assert "findings_unlikely" in codes(result)
+
+
+def test_only_a_new_asset_has_flaws_that_fail_at_once():
+    model = changed(part(rate=1e-6), {"crack.size.mu": math.log(5)})
+    horizon = {"value": model.pop("cycles"), "unit": "cycles"}
+    ages = table("id age", ("new", 0), ("used", 1e4))
+    result, assets = assess({"kind": "fleet", **model, "assets": ages, "horizon": horizon})
+    assert codes(result) == {"failed_at_start"}
+    assert (assets["new"].warnings, assets["used"].warnings) == (["failed_at_start"], [])

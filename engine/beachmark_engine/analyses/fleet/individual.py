@@ -8,7 +8,7 @@ from beachmark_engine.analyses.fleet.assets import Asset
 from beachmark_engine.analyses.fleet.models import AssetModel, Models, flaw_odds
 from beachmark_engine.analyses.fleet.outlook import STEPS, Outlook, running_sums, step_ends
 from beachmark_engine.analyses.fleet.shared import Evidence, Stencil
-from beachmark_engine.analyses.fleet.weighing import surprise_doubts, validity_doubts
+from beachmark_engine.analyses.fleet.weighing import failure_doubts, surprise_doubts
 from beachmark_engine.arrays import Array
 from beachmark_engine.context import Context
 from beachmark_engine.errors import InputError
@@ -106,7 +106,7 @@ class Individual:
         if self._evidence:
             stencil = Stencil(self._evidence.grid, failures.scores @ model.shared_axes.T)
             shifts = probability * np.array([shares @ stencil.inside(doubt) for doubt in self._evidence.doubts])
-        doubts |= validity_doubts(model, failures.outputs[:, OUTSIDE].astype(np.int64), shares)
+        doubts |= failure_doubts(model, failures.outputs[:, OUTSIDE].astype(np.int64), shares, done[0])
         variance = probability**2 * ((cov * done) ** 2 + scatter)
         return Outlook(METHOD, probability * done, variance, shifts=shifts, doubts=doubts)
 

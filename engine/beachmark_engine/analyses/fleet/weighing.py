@@ -13,6 +13,7 @@ from beachmark_engine.analyses.fleet.outlook import STEPS, Outlook, running_sums
 from beachmark_engine.analyses.fleet.paths import Fates
 from beachmark_engine.analyses.fleet.shared import Evidence, Stencil
 from beachmark_engine.arrays import Array, Integers
+from beachmark_engine.parts.checks import first_cycle_doubts
 
 _GROUPS = 64
 _LEAST_SAMPLES, _LEAST_FAILING = 100, 30
@@ -71,7 +72,7 @@ class Weighing:
         shifts = None
         if samples.evidence:
             shifts = shares[:failing] @ samples.doubts[fates.samples[:failing]]
-        doubts = validity_doubts(self._model, fates.outside[:failing], at_failure)
+        doubts = failure_doubts(self._model, fates.outside[:failing], at_failure, curve[0] / probability)
         if flawed > 0.5 and is_surprising(self._findings, -2 * math.log(self._evidence)):
             scores = samples.scores[fates.samples]
             doubts |= surprise_doubts(self._model, self._findings, scores, fates.log_likelihood, self._evidence)
@@ -93,12 +94,13 @@ class Weighing:
         self._samples.needs[self._fates.samples] += needs
 
 
-def validity_doubts(model: AssetModel, outside: Integers, shares: Array) -> dict[str, str]:
-    """Of the failing samples."""
+def failure_doubts(model: AssetModel, outside: Integers, shares: Array, at_once: float) -> dict[str, str]:
+    """Of the failing samples, of which the share `at_once` fails at the asset's present age."""
+    doubts = {} if model.part.failure.propagation else first_cycle_doubts(at_once)
     limits = model.typical_model.body.limits if outside.any() else ()
     if exceeded := [limit for bit, limit in enumerate(limits) if shares @ (outside >> bit & 1) > 0.01]:
-        return {"outside_validity": f"Failing cracks leave the solution's range of validity ({'; '.join(exceeded)})."}
-    return {}
+        doubts["outside_validity"] = f"Failing cracks leave the solution's range of validity ({'; '.join(exceeded)})."
+    return doubts
 
 
 def is_surprising(findings: Sequence[Finding], misfit: float) -> bool:

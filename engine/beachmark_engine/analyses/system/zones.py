@@ -12,10 +12,11 @@ from beachmark_engine.analyses.system.flaws import Exceedance
 from beachmark_engine.arrays import Array
 from beachmark_engine.context import Context
 from beachmark_engine.errors import InputError
+from beachmark_engine.parts.checks import warn_of_first_cycle
 from beachmark_engine.planning.assessment import Assessment, Targets
 from beachmark_engine.planning.clock import Schedule
 from beachmark_engine.planning.cracks import Setting
-from beachmark_engine.planning.ledger import Columns, Rules
+from beachmark_engine.planning.ledger import AT_ONCE, Columns, Rules
 from beachmark_engine.planning.sampler import sampler_for
 from beachmark_engine.planning.sums import Means
 
@@ -99,6 +100,9 @@ class ZoneRun:
         """Those about failing cracks only where the zone adds to the risk."""
         if share >= 0.05:
             warn_of_failing_cracks(self.assessment.sampler, self._context)
+            at_once = float(self.assessment.sums["failed"].values[0, AT_ONCE])
+            if at_once and not self.model.part.failure.propagation:
+                warn_of_first_cycle(at_once / max(float(self.risks.values[FINAL]), at_once), self._context)
         for warning in self._context.warnings:
             field = warning.field and self.request.locate(self.index, warning.field)
             context.warn(warning.code, f"In zone '{self.zone.name}': {warning.message}", field)
