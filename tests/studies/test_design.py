@@ -5,6 +5,7 @@ import pytest
 from scipy import special
 
 from beachmark_engine.studies.crossing import Probe, brackets, find_crossing, scan
+from tests.planning.exponential_growth import by_quadrature, plan
 from tests.support import case, changed, codes, refusals, run
 from validation.topics.studies import PART, beta_at, cycles_at
 
@@ -124,3 +125,17 @@ def test_runs_through_the_service(client):
     result = client.run(design(BY_FORM, "cycles", 1e4, 1e8))
     assert result.value == pytest.approx(cycles_at(4), rel=1e-4)
     assert result.result.sensitivity[0].variable == "growth.c"
+
+
+def test_solves_under_a_given_schedule_of_inspections():
+    times = [4e4, 7e4]
+    target = by_quadrature(times, rate=4e-5 * 1.05**2)[0][-1]
+    result = run(design(plan(times, rate=4e-5), "load.scale", 0.8, 1.3, p_f=target))
+    assert result.converged
+    assert result.value == pytest.approx(1.05, abs=np.ptp(result.ci95))
+    assert np.ptp(result.ci95) < 0.01
+
+
+def test_a_schedule_that_is_searched_for_is_refused():
+    searched = plan(changes={"risk_limit": {"p_f": 1e-6}})
+    assert "Give the schedule" in refusals(design(searched, "load.scale", 0.8, 1.3))["request.schedule"]

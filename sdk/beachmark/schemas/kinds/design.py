@@ -8,6 +8,7 @@ from typing import Annotated, Literal
 from pydantic import BaseModel, Field, Strict
 
 from beachmark.schemas.base import Fault, Number, Record, Spec, Whole
+from beachmark.schemas.kinds.inspection_plan import InspectionPlanRequest
 from beachmark.schemas.paths import value_at
 from beachmark.schemas.request import Request, Result
 from beachmark.schemas.studies import InnerResult, InvalidChange, Path, Study
@@ -100,6 +101,9 @@ class DesignRequest(Study, Request[DesignResult]):
         yield from super().faults()
         if not any(name in self.request.result_type.model_fields for name in PROBABILITY_FIELDS):
             yield "request.kind", f"Kind '{self.request.kind}' gives no p_F. Use one that does, such as 'reliability'."
+        elif isinstance(self.request, InspectionPlanRequest) and self.request.schedule is None:
+            message = "A search would choose another schedule at each value, so p_F would not follow the input."
+            yield "request.schedule", f"{message} Give the schedule, or use kind 'sweep'."
         elif isinstance(self._present_value(), BaseModel):
             yield "solve.path", "This is not a number. For a distribution, name a parameter of it, or `load.scale`."
         else:
