@@ -8,7 +8,7 @@ $(DEPLOYMENT_TOOLS)/.installed: tests/deployment/requirements.txt | $(UV)
 	$(UV) pip install --quiet --python $(DEPLOYMENT_TOOLS)/bin/python --requirement $<
 	touch $@
 
-check-deployment: install $(DEPLOYMENT_TOOLS)/.installed
+check-deployment: install programs $(DEPLOYMENT_TOOLS)/.installed
 	$(BIN)/pytest tests/deployment/check_files.py tests/deployment/check_chart.py tests/deployment/check_running.py
 
 # Needs root, and Debian's debootstrap and buildah.

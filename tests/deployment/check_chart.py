@@ -9,7 +9,7 @@ import yaml
 
 from beachmark_service.metrics import HttpMetrics
 from beachmark_worker.store.jobs import Statistics
-from tests.deployment.tools import CHART, ROOT, Refused, container, helm_tool, pod, render
+from tests.deployment.tools import ROOT, Refused, container, helm, pod, render, validate
 
 PEER = {"namespaceSelector": {"matchLabels": {"kubernetes.io/metadata.name": "portal"}}}
 PLACEMENT = {
@@ -77,21 +77,19 @@ def variables(manifests, component):
 
 @each_variant
 def test_helm_lints_it_strictly(variant):
-    report = helm_tool("lint", chart=str(CHART), values=VARIANTS[variant])
-    assert report["total_charts_linted"] == 1
-    assert report["errors"] == []
+    assert "1 chart(s) linted, 0 chart(s) failed" in helm("lint", "--strict", values=VARIANTS[variant])
 
 
 @each_variant
 def test_the_manifests_are_valid_from_the_oldest_kubernetes_to_the_newest(variant):
     documents = [each for (kind, _), each in rendered(variant).items() if kind not in CUSTOM_KINDS]
-    assert set(helm_tool("validate", documents=documents, versions=["1.27", "1.37"])) == {"1.27", "1.37"}
+    assert validate(documents, "1.27", "1.37") == {"1.27", "1.37"}
 
 
 def test_the_validator_notices_a_misspelt_field():
     service = rendered("defaults")["Service", "api"]
     with pytest.raises(Refused, match="selektor"):
-        helm_tool("validate", documents=[service | {"spec": {"selektor": {}}}], versions=["1.37"])
+        validate([service | {"spec": {"selektor": {}}}], "1.37")
 
 
 def test_the_values_in_the_manual_render():

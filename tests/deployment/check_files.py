@@ -1,14 +1,16 @@
 """The Dockerfile, the compose file and the chart's own description, without running them."""
 
 import json
+import os
 import re
 import tomllib
 
+import pytest
 import yaml
 
 from beachmark import __version__
 from beachmark_worker.settings import Settings
-from tests.deployment.tools import CHART, ROOT, tool
+from tests.deployment.tools import CHART, ROOT, Refused, tool
 
 COMPOSE = yaml.safe_load((ROOT / "compose.yaml").read_text())
 
@@ -24,8 +26,17 @@ def test_the_build_context_holds_all_that_the_wheel_needs():
     assert needed <= set(re.findall(r"(?m)^!(\S+)", (ROOT / ".dockerignore").read_text()))
 
 
-def test_the_compose_file_follows_its_specification():
-    assert "ok" in tool("check-jsonschema", "--builtin-schema", "vendor.compose-spec", "compose.yaml")
+def test_docker_compose_reads_the_compose_file(tmp_path):
+    secrets = tmp_path / "secrets"
+    secrets.write_text("BEACHMARK_API_KEYS=acme:key\nVALKEY_PASSWORD=word\n")
+    services = yaml.safe_load(tool("docker-compose", "--env-file", secrets, "config"))["services"]
+    assert services.keys() == COMPOSE["services"].keys()
+    assert services["api"]["environment"]["BEACHMARK_API_KEYS"] == "acme:key"
+
+
+def test_docker_compose_insists_on_the_secrets():
+    with pytest.raises(Refused, match="required variable"):
+        tool("docker-compose", "--env-file", os.devnull, "config")
 
 
 def test_compose_publishes_only_the_api():

@@ -1,11 +1,16 @@
 """The tools that `make check-deployment` installs, and the chart as they render it."""
 
 import json
+import os
+import shutil
 import subprocess
 from pathlib import Path
 
+import yaml
+
 ROOT = Path(__file__).parents[2]
 CHART = ROOT / "helm" / "beachmark"
+TOOL_FOLDERS = [ROOT / ".peers" / name / "bin" for name in ("deployment", "programs")]
 
 
 class Refused(Exception):
@@ -13,20 +18,28 @@ class Refused(Exception):
 
 
 def tool(name, *arguments, given=None):
-    command = [ROOT / ".peers" / "deployment" / "bin" / name, *arguments]
+    search = os.pathsep.join([*map(str, TOOL_FOLDERS), os.environ["PATH"]])
+    command = [shutil.which(name, path=search) or name, *arguments]
     done = subprocess.run(command, input=given, capture_output=True, text=True, cwd=ROOT)
     if done.returncode:
         raise Refused(done.stdout + done.stderr)
     return done.stdout
 
 
-def helm_tool(operation, **given):
-    return json.loads(tool("python", Path(__file__).with_name("helm_tool.py"), operation, given=json.dumps(given)))
+def helm(*arguments, values):
+    return tool("helm", *arguments, CHART, "--kube-version", "1.30.0", "--values", "-", given=json.dumps(values))
+
+
+def validate(documents, *versions):
+    """The versions of Kubernetes that the documents were checked against."""
+    script = Path(__file__).with_name("validate_manifests.py")
+    return set(tool("python", script, *versions, given=json.dumps(documents)).split())
 
 
 def render(values, release="beachmark"):
     """The manifests by their kind and component."""
-    documents = helm_tool("render", chart=str(CHART), values=values, release=release)
+    text = helm("template", "--namespace", "fatigue", release, values=values)
+    documents = [document for document in yaml.safe_load_all(text) if document]
     found = {(each["kind"], each["metadata"]["labels"]["app.kubernetes.io/component"]): each for each in documents}
     assert len(found) == len(documents)
     return found
