@@ -1,4 +1,5 @@
 PROGRAMS := .peers/programs
+CONDA_CREATE := micromamba create --quiet --yes --override-channels --channel conda-forge --prefix
 
 .PHONY: programs
 
@@ -6,6 +7,5 @@ PROGRAMS := .peers/programs
 programs: $(if $(shell command -v micromamba),$(PROGRAMS)/.installed)
 
 $(PROGRAMS)/.installed: make/programs.mk
-	micromamba create --quiet --yes --prefix $(CURDIR)/$(PROGRAMS) --override-channels --channel conda-forge \
-		kubernetes-helm=4 docker-compose=5 valkey-server=9
+	$(CONDA_CREATE) $(CURDIR)/$(PROGRAMS) kubernetes-helm=4 docker-compose=5 valkey-server=9
 	touch $@

@@ -1,7 +1,6 @@
 """Starts what the chart and the compose file would start, and runs a job on it."""
 
 import os
-import subprocess
 import sys
 import time
 from pathlib import Path
@@ -13,7 +12,7 @@ import yaml
 from beachmark import Client
 from beachmark_service.stack import server_binary
 from tests.deployment.containers import Pod, compose_service, free_ports, own_secret
-from tests.deployment.tools import ROOT, render
+from tests.deployment.tools import ROOT, certificate, render
 from tests.stack import PATIENCE, Process
 from tests.support import CASES
 
@@ -70,16 +69,6 @@ def test_the_chart_with_its_own_valkey(tmp_path, keep):
         assert pod.ends_within(pod.spec["terminationGracePeriodSeconds"])
     os.utime(worker.localised("/tmp/heartbeat"), (0, time.time() - 200))
     assert not worker.passes("livenessProbe")
-
-
-def certificate(folder):
-    """It is its own authority, and serves both ends."""
-    folder.mkdir()
-    files = folder / "tls.crt", folder / "tls.key"
-    options = "-x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 2 -subj /CN=store"
-    command = ["openssl", "req", *options.split(), "-addext", "subjectAltName=IP:127.0.0.1"]
-    subprocess.run([*command, "-out", files[0], "-keyout", files[1]], check=True, capture_output=True)
-    return files
 
 
 def test_the_chart_with_an_external_redis_over_tls_and_existing_secrets(tmp_path, keep):

@@ -26,6 +26,16 @@ def tool(name, *arguments, given=None):
     return done.stdout
 
 
+def certificate(folder):
+    """It is its own authority, and serves both ends."""
+    folder.mkdir()
+    files = folder / "tls.crt", folder / "tls.key"
+    options = "-x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 2 -subj /CN=store"
+    command = ["openssl", "req", *options.split(), "-addext", "subjectAltName=IP:127.0.0.1"]
+    subprocess.run([*command, "-out", files[0], "-keyout", files[1]], check=True, capture_output=True)
+    return files
+
+
 def helm(*arguments, values):
     return tool("helm", *arguments, CHART, "--kube-version", "1.30.0", "--values", "-", given=json.dumps(values))
 

@@ -1,12 +1,21 @@
 {{- if .Values.valkey.enabled }}
 {{- $valkey := list . "valkey" }}
+{{- $name := printf "%s-valkey" (include "beachmark.name" .) }}
+{{- /* Kubernetes would refuse another volume only after the API and the workers had been upgraded. */}}
+{{- $wanted := toJson .Values.valkey.persistence }}
+{{- $present := lookup "apps/v1" "StatefulSet" .Release.Namespace $name | dig "metadata" "annotations" "beachmark/persistence" $wanted }}
+{{- if ne $present $wanted }}
+  {{- fail (printf "valkey.persistence is %s, and cannot change in place. Change the claim data-%s-0, run `kubectl delete statefulset %s --cascade=orphan`, and upgrade again." $present $name $name) }}
+{{- end }}
 apiVersion: apps/v1
 kind: StatefulSet
 metadata:
   {{- include "beachmark.metadata" $valkey | nindent 2 }}
+  annotations:
+    beachmark/persistence: {{ quote $wanted }}
 spec:
   replicas: 1
-  serviceName: {{ include "beachmark.name" . }}-valkey
+  serviceName: {{ $name }}
   selector:
     matchLabels:
       {{- include "beachmark.selector" $valkey | nindent 6 }}
