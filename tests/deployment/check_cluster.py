@@ -1,9 +1,8 @@
 """Helm installs, upgrades and rolls back the chart on a real Kubernetes API server."""
 
-import base64
-
 import pytest
 
+from tests.deployment.containers import decoded
 from tests.deployment.control_plane import control_plane
 from tests.deployment.tools import Refused
 from tests.deployment.variants import VARIANTS
@@ -26,8 +25,7 @@ def namespace(new_namespace):
 
 
 def secret(namespace):
-    data = namespace.get("secrets/beachmark-secrets")["data"]
-    return {key: base64.b64decode(value).decode() for key, value in data.items()}
+    return decoded(namespace.get("secrets/beachmark-secrets"))
 
 
 def templates(namespace):

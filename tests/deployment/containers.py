@@ -110,10 +110,14 @@ class Pod(Container):
         self.await_success(lambda: all(map(self.passes, probes)))
 
 
+def decoded(secret):
+    return {key: base64.b64decode(text).decode() for key, text in secret["data"].items()}
+
+
 def own_secret(manifests):
     if not (secret := manifests.get(("Secret", "secrets"))):
         return {}
-    return {secret["metadata"]["name"]: {key: base64.b64decode(text).decode() for key, text in secret["data"].items()}}
+    return {secret["metadata"]["name"]: decoded(secret)}
 
 
 def _value(entry, secrets):
